@@ -1,0 +1,1 @@
+"""Fields, commutation rules and the arithmetic of operators."""

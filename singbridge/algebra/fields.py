@@ -1,0 +1,217 @@
+"""The interface of a coefficient field, and the prime fields Q and GF(p)."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from typing import Any, cast
+
+import flint
+from flint import fmpq
+
+from ..deadline import check_deadline
+from ..errors import InputError
+from ..limits import MAX_CHARACTERISTIC
+from .polynomials import Exponents, Ordering, Poly, PolynomialRing, Scalar
+
+Column = Mapping[int, Scalar]
+# The pivot columns, and every other column as a combination of them.
+Echelon = tuple[list[int], dict[int, list[tuple[int, Scalar]]]]
+# A polynomial in the field's constants, with rational coefficients.
+Expansion = list[tuple[Exponents, fmpq]]
+
+
+class Field(ABC):
+    """All that the engine knows of a field."""
+
+    characteristic = 0
+    #: How many named constants (parameters, or one algebraic number) generate it.
+    constant_count = 0
+    #: Of the algebraic constant, if there is one; the lowest coefficient comes first.
+    minimal_polynomial: tuple[fmpq, ...] = ()
+    zero: Scalar
+    one: Scalar
+
+    def __init__(self) -> None:
+        self._rings: dict[tuple[tuple[str, ...], Ordering], PolynomialRing] = {}
+
+    def ring(self, names: tuple[str, ...], ordering: Ordering = "deglex") -> PolynomialRing:
+        """The polynomial ring on these internal names."""
+        ring = self._rings.get((names, ordering))
+        if ring is None:
+            ring = self._rings.setdefault((names, ordering), self._new_ring(names, ordering))
+        return ring
+
+    def numbered_ring(self, count: int) -> PolynomialRing:
+        """The polynomial ring on `count` anonymous generators."""
+        return self.ring(tuple([f"t{index}" for index in range(count)]))
+
+    @abstractmethod
+    def _new_ring(self, names: tuple[str, ...], ordering: Ordering) -> PolynomialRing: ...
+
+    @abstractmethod
+    def rational(self, value: fmpq) -> Scalar:
+        """The image of a rational number."""
+
+    def constants(self) -> tuple[Scalar, ...]:
+        """The named constants."""
+        return ()
+
+    @abstractmethod
+    def expand(self, scalar: Scalar) -> tuple[Expansion, Expansion | None]:
+        """Numerator and denominator (None for 1) as polynomials in the constants."""
+
+    def height(self, coefficients: Sequence[Scalar]) -> int:
+        """Roughly the number of bits in the largest coefficient."""
+        return self.characteristic.bit_length()
+
+    def power_height(self, coefficients: Sequence[Scalar], exponent: int) -> int:
+        """Roughly the number of bits in a product of `exponent` such coefficients."""
+        return self.height(coefficients)
+
+    def content(self, coefficients: Sequence[Scalar]) -> Scalar:
+        """What to divide by to reach the normal form; the leading coefficient comes first."""
+        return coefficients[0]
+
+    def row_reduce(self, columns: Sequence[Column], row_count: int) -> Echelon:
+        """Gauss-Jordan elimination; pivots are chosen from the left."""
+        rows: list[dict[int, Scalar]] = [{} for _ in range(row_count)]
+        for index, column in enumerate(columns):
+            for position, entry in column.items():
+                if entry:
+                    rows[position][index] = entry
+        pivots: dict[int, dict[int, Scalar]] = {}
+        dependent = {}
+        for index in range(len(columns)):
+            check_deadline()
+            holders = [row for row in rows if index in row]
+            if not holders:
+                dependent[index] = [(j, row[index]) for j, row in pivots.items() if index in row]
+                continue
+            chosen = min(holders, key=len)
+            rows = [row for row in rows if row is not chosen]
+            inverse = self.one / chosen[index]
+            pivot_row = {j: entry * inverse for j, entry in chosen.items()}
+            for row in [*rows, *pivots.values()]:
+                if multiple := row.get(index):
+                    for j, entry in pivot_row.items():
+                        row[j] = row.get(j, self.zero) - multiple * entry
+                        if not row[j]:
+                            del row[j]
+            pivots[index] = pivot_row
+        return list(pivots), dependent
+
+
+class _FlintField(Field):
+    """A field for which FLINT has matrices."""
+
+    @abstractmethod
+    def _zero_matrix(self, rows: int, columns: int) -> Any: ...
+
+    def row_reduce(self, columns: Sequence[Column], row_count: int) -> Echelon:
+        matrix = self._zero_matrix(row_count, len(columns))
+        for index, column in enumerate(columns):
+            for position, entry in column.items():
+                matrix[position, index] = entry
+        matrix, rank = matrix.rref()
+        pivots: list[int] = []
+        dependent = {}
+        for index in range(len(columns)):
+            if len(pivots) < rank and matrix[len(pivots), index]:
+                pivots.append(index)
+            else:
+                dependent[index] = [
+                    (pivot, entry)
+                    for row, pivot in enumerate(pivots)
+                    if (entry := matrix[row, index])
+                ]
+        return pivots, dependent
+
+
+class Rationals(_FlintField):
+    """Q. The normal form has coprime integer coefficients and a positive leading one."""
+
+    zero = cast(Scalar, fmpq(0))
+    one = cast(Scalar, fmpq(1))
+
+    def _new_ring(self, names: tuple[str, ...], ordering: Ordering) -> PolynomialRing:
+        return PolynomialRing(flint.fmpq_mpoly_ctx.get(names, ordering), names)
+
+    def _zero_matrix(self, rows: int, columns: int) -> Any:
+        return flint.fmpq_mat(rows, columns)
+
+    def rational(self, value: Any) -> Scalar:
+        return cast(Scalar, value)
+
+    def expand(self, scalar: Any) -> tuple[Expansion, None]:
+        return [((), scalar)], None
+
+    def height(self, coefficients: Sequence[Any]) -> int:
+        return int(max(map(fmpq.height_bits, coefficients), default=0))
+
+    def power_height(self, coefficients: Sequence[Scalar], exponent: int) -> int:
+        if all(c == 1 or c == -1 for c in coefficients):
+            return 1
+        return self.height(coefficients) * exponent
+
+    def content(self, coefficients: Sequence[Any]) -> Scalar:
+        return cast(Scalar, signed_content(coefficients))
+
+
+def signed_content(coefficients: Sequence[fmpq]) -> fmpq:
+    """The gcd of rational numbers, with the sign of the first."""
+    content = reduce(fmpq.gcd, coefficients, fmpq(0))
+    return content if coefficients[0] > 0 else -content
+
+
+class _PrimeRing(PolynomialRing):
+    def coefficients(self, polynomial: Any) -> list[Scalar]:
+        modulus = self.context.modulus()
+        return [cast(Scalar, flint.nmod(c, modulus)) for c in polynomial.coeffs()]
+
+
+class PrimeField(_FlintField):
+    """GF(p). The normal form is monic."""
+
+    def __init__(self, characteristic: int) -> None:
+        super().__init__()
+        if characteristic >= MAX_CHARACTERISTIC:
+            raise InputError("the characteristic must be below 2^29, the range of Singular")
+        if characteristic < 2 or not flint.fmpz(characteristic).is_prime():
+            raise InputError(f"the characteristic must be 0 or a prime; {characteristic} is not")
+        self.characteristic = characteristic
+        self.zero = cast(Scalar, flint.nmod(0, characteristic))
+        self.one = self.zero + 1
+
+    def _new_ring(self, names: tuple[str, ...], ordering: Ordering) -> PolynomialRing:
+        context = flint.nmod_mpoly_ctx.get(names, modulus=self.characteristic, ordering=ordering)
+        return _PrimeRing(context, names)
+
+    def _zero_matrix(self, rows: int, columns: int) -> Any:
+        return flint.nmod_mat(rows, columns, self.characteristic)
+
+    def rational(self, value: fmpq) -> Scalar:
+        if value.q % self.characteristic == 0:
+            raise InputError(f"division by zero: {value} has no value in GF({self.characteristic})")
+        return self.one * int(value.p % self.characteristic) / int(value.q % self.characteristic)
+
+    def expand(self, scalar: Any) -> tuple[Expansion, None]:
+        return [((), fmpq(int(scalar)))], None
+
+
+RATIONALS = Rationals()
+
+
+def normalize(field: Field, ring: PolynomialRing, polynomial: Poly) -> Poly:
+    """The field's chosen representative of a polynomial up to scalars."""
+    return polynomial / field.content(ring.coefficients(polynomial)) if polynomial else polynomial
+
+
+def kernel(field: Field, columns: Sequence[Column], row_count: int) -> list[dict[int, Scalar]]:
+    """A basis of the linear relations among the columns."""
+    _, dependent = field.row_reduce(columns, row_count)
+    return [
+        {index: field.one} | {pivot: -entry for pivot, entry in combination}
+        for index, combination in dependent.items()
+    ]

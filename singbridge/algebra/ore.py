@@ -1,0 +1,181 @@
+"""Arithmetic in an Ore algebra, on operators stored as commutative polynomials."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+
+from ..deadline import check_deadline
+from ..limits import check_size
+from .fields import Field, normalize
+from .polynomials import Exponents, Poly, Scalar, Terms, powers_of
+from .rules import Rule, Slot
+
+Pairs = Sequence[tuple[Rule, Slot]]
+
+
+def multiply(left: Poly, right: Poly, pairs: Pairs, start: int = 0) -> Poly:
+    """The product left·right, where only `pairs[start:]` fail to commute."""
+    if start == len(pairs) or not left:
+        return left * right
+    rule, slot = pairs[start]
+    total = slot.ring.zero
+    for moved_left, moved_right in rule.commute(left, right, slot):
+        check_deadline()
+        total = total + multiply(moved_left, moved_right, pairs, start + 1)
+    return total
+
+
+class OreRing:
+    """Pairs (x_i, D_i) with a rule each; exponents list the x's first, then the D's."""
+
+    def __init__(self, field: Field, rules: Sequence[Rule]) -> None:
+        self.field = field
+        self.rules = tuple(rules)
+        self.n = n = len(rules)
+        self.ring = field.ring(tuple(f"{letter}{i}" for letter in "xd" for i in range(n)))
+        self.pairs = [
+            (rule, Slot(self.ring, i, n + i, self.ring.one)) for i, rule in enumerate(rules)
+        ]
+        self.twisted = [i for i, rule in enumerate(rules) if rule.twist != 1]
+        self.reordered = lru_cache(maxsize=4096)(self._reordered)
+
+    def multiply(self, left: Poly, right: Poly) -> Poly:
+        """The product left·right."""
+        if self.n == 1:
+            return multiply(left, right, self.pairs)
+        return multiply(left, right, self._crossing(left.degrees(), right.degrees()))
+
+    def _crossing(self, left: Sequence[int], right: Sequence[int]) -> Pairs:
+        return [pair for pair in self.pairs if left[pair[1].d] > 0 and right[pair[1].x] > 0]
+
+    def product(self, factors: Sequence[Poly]) -> Poly:
+        """The product of several operators, in order."""
+        result = self.ring.one
+        for factor in reversed(factors):
+            result = self.multiply(factor, result)
+        return result
+
+    def _reordered(self, d_exponents: Exponents, x_exponents: Exponents) -> Terms:
+        """The terms of D^d_exponents·x^x_exponents."""
+        zeros, one = (0,) * self.n, self.field.one
+        left = self.ring.from_terms({zeros + d_exponents: one})
+        right = self.ring.from_terms({x_exponents + zeros: one})
+        return self.ring.terms(self.multiply(left, right))
+
+    def twist(self, left: Sequence[int], right: Sequence[int]) -> Scalar:
+        """The leading coefficient of a product of two monomials."""
+        scale = self.field.one
+        for i in self.twisted:
+            scale = scale * self.rules[i].twist ** int(left[self.n + i] * right[i])
+        return scale
+
+    def normalize(self, operator: Poly) -> Poly:
+        """The normal form up to scalars."""
+        return normalize(self.field, self.ring, operator)
+
+    def order(self, operator: Poly) -> int:
+        """The total degree in the D's; −1 for zero."""
+        if self.n == 1:
+            return int(operator.degrees()[1])
+        return max((sum(e[self.n :]) for e, _ in self.ring.terms(operator)), default=-1)
+
+    def divide(self, dividend: Poly, divisor: Poly, *, on_right: bool = True) -> Poly | None:
+        """The p with dividend = p·divisor (or divisor·p), or None if there is none."""
+        quotient = self.ring.zero
+        lead, box = divisor.monomial(0), dividend.degrees()
+        while dividend:
+            check_deadline()
+            step = tuple(int(a - b) for a, b in zip(dividend.monomial(0), lead))
+            # Degrees add up in a product, so no true remainder leaves the box.
+            if min(step) < 0 or any(a > b for a, b in zip(dividend.degrees(), box)):
+                return None
+            if self.twisted:
+                twist = self.twist(step, lead) if on_right else self.twist(lead, step)
+                scale = dividend.leading_coefficient() / (divisor.leading_coefficient() * twist)
+                part = self.ring.from_terms({step: scale})
+            else:
+                part = dividend // divisor
+            quotient = quotient + part
+            dividend = dividend - (
+                self.multiply(part, divisor) if on_right else self.multiply(divisor, part)
+            )
+        return quotient
+
+    def by_operator_monomial(self, operator: Poly) -> dict[Exponents, Poly]:
+        """The coefficient in K[x] of each monomial in the D's."""
+        groups: dict[Exponents, dict[Exponents, Scalar]] = {}
+        zeros = (0,) * self.n
+        for exponents, coefficient in self.ring.terms(operator):
+            groups.setdefault(exponents[self.n :], {})[exponents[: self.n] + zeros] = coefficient
+        return {powers: self.ring.from_terms(terms) for powers, terms in groups.items()}
+
+    def evaluate(self, operator: Poly, images: Sequence[Poly], *, reverse: bool = False) -> Poly:
+        """Apply the homomorphism (or, reversed, anti-homomorphism) given on the generators."""
+
+        def horner(polynomial: Poly, index: int) -> Poly:
+            if index < 0 or polynomial.is_constant():
+                return polynomial
+            result, image = self.ring.zero, images[index]
+            for coefficient in reversed(powers_of(polynomial, self.ring.gens[index])):
+                result = self.multiply(image, result) if reverse else self.multiply(result, image)
+                result = result + horner(coefficient, index - 1)
+            return result
+
+        return horner(operator, 2 * self.n - 1)
+
+    def adjoint(self, operator: Poly) -> Poly:
+        """The image under the rules' anti-automorphisms."""
+        gens = self.ring.gens
+        images = [rule.adjoint_images(gens[slot.x], gens[slot.d]) for rule, slot in self.pairs]
+        return self.evaluate(operator, [x for x, _ in images] + [d for _, d in images], reverse=True)
+
+    def checked_multiply(self, left: Poly, right: Poly) -> Poly:
+        """The product, refused beforehand if it could pass the limits."""
+        if not left or not right:
+            return self.ring.zero
+        first, second = list(map(int, left.degrees())), list(map(int, right.degrees()))
+        crossing = self._crossing(first, second)
+        terms = len(left) * len(right)
+        bits = sum(self.field.height(self.ring.coefficients(f)) for f in (left, right))
+        for rule, slot in crossing:
+            spread, growth = self._reordering_cost(rule, first[slot.d], second[slot.x])
+            terms, bits = terms * spread, bits + growth
+        total = int(left.total_degree() + right.total_degree())
+        self._check(list(map(sum, zip(first, second))), total, terms, bits)
+        return multiply(left, right, crossing)
+
+    def checked_power(self, base: Poly, exponent: int) -> Poly:
+        """The power, refused beforehand if it could pass the limits."""
+        if exponent == 0 or not base:
+            return base if exponent else self.ring.one
+        degrees = [int(degree) * exponent for degree in base.degrees()]
+        check_size(max(degrees), 1, 0)
+        crossing = self._crossing(degrees, degrees)
+        terms = math.comb(exponent + len(base) - 1, exponent)
+        bits = self.field.power_height(self.ring.coefficients(base), exponent)
+        bits += exponent * (len(base) - 1).bit_length()
+        for rule, slot in crossing:
+            spread, growth = self._reordering_cost(rule, degrees[slot.d], degrees[slot.x])
+            terms, bits = terms * spread, bits + growth
+        self._check(degrees, int(base.total_degree()) * exponent, terms, bits)
+        if not crossing:
+            return base**exponent
+        return self.product([base] * exponent)
+
+    def _reordering_cost(self, rule: Rule, order: int, degree: int) -> tuple[int, int]:
+        """Bounds on the terms of D^order·x^degree and on the bits of their coefficients."""
+        bits = 0 if rule.twist == 1 else self.field.power_height([rule.twist + 1], order * degree)
+        if rule.drop is None:
+            return 1, 0 if rule.twist == 1 else self.field.power_height([rule.twist], order * degree)
+        steps = min(order, degree) if rule.two_sided else degree
+        if rule.has_q and self.field.constant_count:
+            bits = self.field.power_height([rule.twist], order * degree) * (order + degree)
+        return steps + 1, bits + steps * (order * degree).bit_length()
+
+    def _check(self, degrees: Sequence[int], total: int, terms: int, bits: int) -> None:
+        present = [degree for degree in degrees if degree]
+        box = math.prod(degree + 1 for degree in present)
+        terms = min(terms, box, math.comb(total + len(present), len(present)))
+        check_size(max(degrees), terms, 32 if self.field.characteristic else bits)

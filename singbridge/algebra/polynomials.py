@@ -1,0 +1,111 @@
+"""Commutative polynomial rings: the one data structure under operators and systems.
+
+Over Q and GF(p) a polynomial is FLINT's own object, with no wrapper in the inner loops. The
+protocols name the part of its interface that we use, and that other fields imitate.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal, Protocol, Self
+
+Exponents = tuple[int, ...]
+Ordering = Literal["lex", "deglex"]
+
+
+class Scalar(Protocol):
+    """An element of a field."""
+
+    def __add__(self, other: Self | int, /) -> Self: ...
+    def __sub__(self, other: Self | int, /) -> Self: ...
+    def __mul__(self, other: Self | int, /) -> Self: ...
+    def __truediv__(self, other: Self | int, /) -> Self: ...
+    def __pow__(self, exponent: int, /) -> Self: ...
+    def __neg__(self) -> Self: ...
+    def __bool__(self) -> bool: ...
+
+
+class Poly(Protocol):
+    """A commutative polynomial. `divmod` takes a monomial; `//` cancels the leading term."""
+
+    def __add__(self, other: Self | Scalar | int, /) -> Self: ...
+    def __sub__(self, other: Self | Scalar | int, /) -> Self: ...
+    def __mul__(self, other: Self | Scalar | int, /) -> Self: ...
+    def __truediv__(self, other: Self | Scalar | int, /) -> Self: ...
+    def __floordiv__(self, other: Self, /) -> Self: ...
+    def __divmod__(self, other: Self, /) -> tuple[Self, Self]: ...
+    def __pow__(self, exponent: int, /) -> Self: ...
+    def __neg__(self) -> Self: ...
+    def __bool__(self) -> bool: ...
+    def __len__(self) -> int: ...
+    def is_constant(self) -> bool: ...
+    def degrees(self) -> Sequence[int]: ...
+    def total_degree(self) -> int: ...
+    def monomial(self, index: int, /) -> Sequence[int]: ...
+    def leading_coefficient(self) -> Scalar: ...
+    def term_content(self) -> Self: ...
+    def derivative(self, index: int, /) -> Self: ...
+    def compose(self, *images: Self) -> Self: ...
+    def gcd(self, other: Self, /) -> Self: ...
+
+
+Terms = list[tuple[Exponents, Scalar]]
+
+
+class PolynomialRing:
+    """Polynomials in a FLINT context. Rings share the generators that have equal names."""
+
+    def __init__(self, context: Any, names: tuple[str, ...]) -> None:
+        self.context = context
+        self.names = names
+        self.gens: tuple[Poly, ...] = tuple(map(self._wrap, context.gens()[: len(names)]))
+        self.zero = self._wrap(context.constant(0))
+        self.one = self._wrap(context.constant(1))
+
+    def _wrap(self, native: Any) -> Poly:
+        polynomial: Poly = native
+        return polynomial
+
+    def coefficients(self, polynomial: Any) -> list[Scalar]:
+        """The nonzero coefficients, from the leading one down."""
+        coefficients: list[Scalar] = polynomial.coeffs()
+        return coefficients
+
+    def terms(self, polynomial: Any) -> Terms:
+        """Exponents and coefficients, from the leading term down."""
+        exponents = [tuple(map(int, monomial)) for monomial in polynomial.monoms()]
+        return list(zip(exponents, self.coefficients(polynomial)))
+
+    def from_terms(self, terms: Mapping[Exponents, Scalar]) -> Poly:
+        """The polynomial with these coefficients."""
+        polynomial: Poly = self.context.from_dict(terms)
+        return polynomial
+
+    def adopt(self, polynomial: Any) -> Poly:
+        """Move a polynomial here from a ring whose generators in use exist here too."""
+        moved: Poly = polynomial.project_to_context(self.context)
+        return moved
+
+    def sum(self, polynomials: Iterable[Poly]) -> Poly:
+        """Add in a balanced tree, which keeps long sums quasi-linear."""
+        level = list(polynomials) or [self.zero]
+        while len(level) > 1:
+            odd = level[-1:] if len(level) % 2 else []
+            level = [a + b for a, b in zip(level[::2], level[1::2])] + odd
+        return level[0]
+
+    def substitute(self, polynomial: Poly, index: int, value: Poly) -> Poly:
+        """Replace one generator by `value`, by Horner's scheme."""
+        result = self.zero
+        for coefficient in reversed(powers_of(polynomial, self.gens[index])):
+            result = result * value + coefficient
+        return result
+
+
+def powers_of(polynomial: Poly, generator: Poly) -> list[Poly]:
+    """The coefficients of generator^0, generator^1, ...; empty for zero."""
+    coefficients = []
+    while polynomial:
+        polynomial, low = divmod(polynomial, generator)
+        coefficients.append(low)
+    return coefficients

@@ -1,0 +1,1 @@
+"""The engine: graded splits, faces, lifting and the poset of right divisors."""

@@ -1,0 +1,102 @@
+"""The three questions: all right divisors, one factorization, and irreducibility."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ..algebra.polynomials import Poly, Scalar
+from ..deadline import no_time_limit
+from ..errors import InputError, TimeLimitError, VerificationError
+from .computation import Computation
+from .graded import GradedOperator
+from .poset import Poset, order_divisors
+from .search import Search
+
+METHODS = ("faces", "graded")
+
+
+def _as_graded(computation: Computation, operator: Poly) -> GradedOperator | None:
+    grading, terms = computation.grading, computation.ore.ring.terms(operator)
+    degree = grading.degree(terms[0][0])
+    if any(grading.degree(exponents) != degree for exponents, _ in terms):
+        return None
+    [factors] = computation.factorize(grading.ring, [grading.theta_polynomial(terms)])
+    return GradedOperator(grading, degree, factors)
+
+
+def _splits(computation: Computation, operator: Poly, method: str) -> Iterator[tuple[Poly, Poly]]:
+    """The proper splits of an operator that is not graded, with repetitions."""
+    if operator.total_degree() < 2:
+        return iter(())
+    return Search(computation, operator).splits()
+
+
+def _check_method(method: str) -> None:
+    if method not in METHODS:
+        raise InputError(f"method must be one of {', '.join(map(repr, METHODS))}, not {method!r}")
+
+
+def divisor_poset(computation: Computation, operator: Poly, method: str = "faces") -> Poset:
+    """The right divisors of an operator; a constant, zero included, has only itself."""
+    _check_method(method)
+    ore = computation.ore
+    if operator.is_constant():
+        return Poset(ore, [[]], lambda node, k: operator, {0: operator})
+    found: dict[str, tuple[Poly, Poly]] = {}
+    try:
+        if graded := _as_graded(computation, operator):
+            return graded.poset(operator)
+        for left, right in _splits(computation, operator, method):
+            right = ore.normalize(right)
+            found[str(right)] = left, right
+            computation.observer.divisors = len(found)
+        return order_divisors(ore, operator, list(found.values()))
+    except TimeLimitError as error:
+        error.divisors = (ore.ring.one, *(q for _, q in found.values()), ore.normalize(operator))
+        raise
+
+
+def one_factorization(
+    computation: Computation, operator: Poly, method: str = "faces"
+) -> tuple[Scalar, list[Poly]]:
+    """Stop at the first proper split, and go on with both parts."""
+    _check_method(method)
+    ore = computation.ore
+    pending = [] if operator.is_constant() else [ore.normalize(operator)]
+    factors: list[Poly] = []
+    try:
+        while pending:
+            if graded := _as_graded(computation, pending[-1]):
+                factors += graded.chain()
+                pending.pop()
+            elif split := next(_splits(computation, pending[-1], method), None):
+                pending[-1:] = map(ore.normalize, split[::-1])
+            else:
+                factors.append(pending.pop())
+    except TimeLimitError as error:
+        error.divisors = (ore.ring.one, *_tails(computation, factors + pending[::-1]))
+        raise
+    product = ore.product(factors)
+    constant = operator.leading_coefficient() / product.leading_coefficient()
+    if product * constant != operator:
+        raise VerificationError("a factorization does not multiply back")
+    return constant, factors
+
+
+def _tails(computation: Computation, factors: list[Poly]) -> list[Poly]:
+    """The right divisors that a partial factorization shows."""
+    ore, tails = computation.ore, [computation.ore.ring.one]
+    with no_time_limit():
+        for factor in reversed(factors):
+            tails.append(ore.normalize(ore.multiply(factor, tails[-1])))
+    return tails[1:]
+
+
+def is_irreducible(computation: Computation, operator: Poly, method: str = "faces") -> bool:
+    """Whether the operator is neither constant nor a product of two that are not."""
+    _check_method(method)
+    if operator.is_constant():
+        return False
+    if graded := _as_graded(computation, operator):
+        return len(graded.chain()) == 1
+    return next(_splits(computation, operator, method), None) is None

@@ -1,0 +1,316 @@
+"""Lifting a split of one face to splits of the whole operator, a layer at a time.
+
+With the top parts P and Q known, layer k of h = p·q is linear: P·q_k + p_k·Q = what is left of h
+there. A kernel brings unknowns t_j, and an overdetermined layer brings equations in them.
+
+The arithmetic runs in the Rees algebra, where a term that lies k layers down carries z^k. The
+next layer is then the lowest power of z.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from ..algebra.ore import multiply
+from ..algebra.polynomials import Exponents, Poly, PolynomialRing, Scalar
+from ..algebra.rules import Slot
+from ..deadline import check_deadline
+from .ansatz import Ansatz
+from .computation import Computation
+from .faces import Face, Split
+from .polytope import Part
+from .systems import Solver, Substitution
+from .weights import Packed
+
+# A monomial, or a block with its top layer: (top layer, all terms).
+_Element = Packed | tuple[Part, Part]
+_Layers = dict[int, list[_Element]]
+
+
+class _Rees:
+    """The Rees algebra of a face, with room for some unknowns."""
+
+    def __init__(self, face: Face, capacity: int) -> None:
+        polytope, ore = face.polytope, face.polytope.ore
+        self.capacity = capacity
+        self.first_unknown = 1 + 2 * ore.n
+        self.constant = (0,) * capacity
+        names = ("z", *ore.ring.names, *[f"t{j}" for j in range(capacity)])
+        self.ring: PolynomialRing = ore.field.ring(names, "lex")
+        self.z = self.ring.gens[0]
+        self.pairs = [
+            (
+                ore.rules[i],
+                Slot(self.ring, 1 + i, 1 + ore.n + i, self.z ** (polytope.gap(face.weight, i) or 0)),
+            )
+            for i in polytope.active
+        ]
+
+
+@dataclass(slots=True)
+class Lift:
+    """Factors known down to `depth`, with h − left·right, and equations still open."""
+
+    rees: _Rees
+    left: Poly
+    right: Poly
+    remainder: Poly
+    depth: int = 0
+    #: The numbers of the unknowns in use.
+    unknowns: tuple[int, ...] = ()
+    equations: tuple[Poly, ...] = ()
+
+
+class Lifter:
+    """Lifts down the weight of one face."""
+
+    def __init__(self, computation: Computation, face: Face) -> None:
+        self.computation = computation
+        self.face = face
+        self.system = face.system
+        self.field = computation.field
+        self.solver = Solver(computation)
+        polytope = face.polytope
+        self._level = self.system.component(polytope.degrees, face.index)
+        self._rees = {0: _Rees(face, 0)}
+        self._operator = self._embed(polytope.coefficients, self._level)
+        self._layers: dict[tuple[Packed, int], _Layers] = {}
+        self._commutes = not any(
+            polytope.gap(face.weight, i) == 0 or i in polytope.ore.twisted for i in polytope.active
+        )
+        self._reordered: dict[tuple[Exponents, Exponents], list[tuple[Packed, Scalar]]] = {}
+
+    def _embed(self, part: Part, level: int) -> Poly:
+        exponents, levels = self.system.exponents, self.system.components(part, self.face.index)
+        return self._rees[0].ring.from_terms(
+            {(level - k, *exponents(m)): c for (m, c), k in zip(part.items(), levels)}
+        )
+
+    def _prepare(self, ansatz: Ansatz, top: Part) -> tuple[int, Poly, _Layers]:
+        """A factor's degree, its known terms, and by depth the elements that it may contain."""
+        system, index = self.system, self.face.index
+        monomial = next(iter(top))
+        level = system.component(monomial, index)
+        layers = self._layers.get((ansatz.bounds, level))
+        if layers is None:
+            layers = self._layers[ansatz.bounds, level] = {}
+            points = system.points(ansatz.bounds)
+            for point, k in zip(points, system.components(points, index)):
+                layers.setdefault(level - k, []).append(point)
+        known = top
+        for block in ansatz.blocks:
+            terms = block.terms
+            if monomial in terms:
+                scale = top[monomial] / terms[monomial]
+                known = terms if scale == 1 else {m: c * scale for m, c in terms.items()}
+            else:
+                levels = system.components(terms, index)
+                highest = max(levels)
+                head = {m: c for (m, c), k in zip(terms.items(), levels) if k == highest}
+                depth = level - highest
+                layers = layers | {depth: [*layers.get(depth, ()), (head, terms)]}
+        return level, self._embed(known, level), layers
+
+    def lifts(
+        self, split: Split, left: Ansatz, right: Ansatz, depth_limit: int | None = None
+    ) -> Iterator[Lift]:
+        """The branches that reach h, or that survive down to `depth_limit`."""
+        tops = self.face.parts(split)
+        left_level, p, left_layers = self._prepare(left, tops[0])
+        right_level, q, right_layers = self._prepare(right, tops[1])
+        rees, levels = self._rees[0], (left_level, right_level)
+        depths = sorted({*left_layers, *right_layers}, reverse=True)
+        stack = [Lift(rees, p, q, self._operator - multiply(p, q, rees.pairs))]
+        while stack:
+            check_deadline()
+            lift = stack.pop()
+            remainder = lift.remainder
+            candidates = [k for k in depths if k > lift.depth][-1:]
+            if remainder:
+                if not candidates and not lift.unknowns and depth_limit is None:
+                    continue
+                candidates.append(int(remainder.term_content().degrees()[0]))
+            if not candidates or (depth_limit is not None and min(candidates) > depth_limit):
+                yield lift
+                continue
+            lift.depth = depth = min(candidates)
+            elements = left_layers.get(depth, []), right_layers.get(depth, [])
+            stack += self._solve_layer(lift, tops, levels, elements)
+
+    def solutions(self, lift: Lift) -> Iterator[tuple[Poly, Poly]]:
+        """The splits of h in a finished branch."""
+        ring, rees = self.computation.ore.ring, lift.rees
+        indices = [rees.first_unknown + j for j in lift.unknowns]
+        for point in self.solver.points(rees.ring, indices, lift.equations):
+            factors = []
+            for factor in (lift.left, lift.right):
+                for index, value in [*point, (0, rees.ring.one)]:
+                    factor = rees.ring.substitute(factor, index, value)
+                factors.append(ring.adopt(factor))
+            yield factors[0], factors[1]
+
+    def _top_product(self, left: Part, right: Part) -> Part:
+        """The product of two layers in the graded algebra."""
+        system, n = self.system, self.face.polytope.ore.n
+        product: Part = {}
+        for a, first in left.items():
+            d_exponents = system.exponents(a)[n:]
+            for b, second in right.items():
+                coefficient = first * second
+                for change, c in self._reorder(d_exponents, system.exponents(b)[:n]):
+                    m = a + b + change
+                    product[m] = product[m] + coefficient * c if m in product else coefficient * c
+        return product
+
+    def _reorder(self, d_exponents: Exponents, x_exponents: Exponents) -> list[tuple[Packed, Scalar]]:
+        """The top part of D^d·x^x, with each monomial taken relative to x^x·D^d."""
+        terms = self._reordered.get((d_exponents, x_exponents))
+        if terms is None:
+            system, ore = self.system, self.face.polytope.ore
+            start = system.pack(x_exponents + d_exponents)
+            changes = [(system.pack(e) - start, c) for e, c in ore.reordered(d_exponents, x_exponents)]
+            terms = [(m, c) for m, c in changes if system.component(m, self.face.index) == 0]
+            self._reordered[d_exponents, x_exponents] = terms
+        return terms
+
+    def _columns(
+        self,
+        tops: tuple[Part, Part],
+        elements: tuple[list[_Element], list[_Element]],
+        rows: dict[Packed, int],
+    ) -> list[dict[int, Scalar]]:
+        """The images e·Q of the elements of p, then the images P·e of those of q."""
+        columns, row = [], rows.setdefault
+        for side, listed in enumerate(elements):
+            top = tops[1 - side]
+            for element in listed:
+                if self._commutes and isinstance(element, int):
+                    columns.append({row(m + element, len(rows)): c for m, c in top.items()})
+                    continue
+                head = {element: self.field.one} if isinstance(element, int) else element[0]
+                image = self._top_product(top, head) if side else self._top_product(head, top)
+                columns.append({row(m, len(rows)): c for m, c in image.items()})
+        return columns
+
+    def _solve_layer(
+        self,
+        lift: Lift,
+        tops: tuple[Part, Part],
+        levels: tuple[int, int],
+        elements: tuple[list[_Element], list[_Element]],
+    ) -> list[Lift]:
+        rees, rows = lift.rees, {}
+        columns = self._columns(tops, elements, rows)
+        count, start, pack = len(columns), rees.first_unknown, self.system.pack
+        # One right-hand side for each monomial in the unknowns, so that elimination also finds
+        # the equations, with their highest monomials cancelled.
+        sides: dict[Exponents, dict[int, Scalar]] = {}
+        layer = divmod(lift.remainder, rees.z ** (lift.depth + 1))[1]
+        for exponents, c in rees.ring.terms(layer):
+            row = rows.setdefault(pack(exponents[1:start]), len(rows))
+            sides.setdefault(exponents[start:], {})[row] = c
+        monomials = sorted(sides, key=lambda e: (sum(e), e), reverse=True)
+        pivots, dependent = self.field.row_reduce(columns + [sides[e] for e in monomials], len(rows))
+        if pivots and pivots[-1] >= count and not any(monomials[pivots[-1] - count]):
+            return []
+        # For each column, its value (or, past `count`, an equation) by monomials in the unknowns.
+        values: dict[int, dict[Exponents, Scalar]] = {j: {} for j in pivots}
+        free = [j for j in dependent if j < count]
+        if free:
+            lift, fresh = self._with_unknowns(lift, len(free))
+            padding = lift.rees.constant[rees.capacity :]
+            rees, monomials = lift.rees, [e + padding for e in monomials]
+            for j, unknown in zip(free, fresh):
+                values[j] = {unknown: self.field.one}
+                for pivot, entry in dependent[j]:
+                    values[pivot][unknown] = -entry
+        for j, monomial in enumerate(monomials, count):
+            if j in dependent:
+                for pivot, entry in dependent[j]:
+                    values[pivot][monomial] = entry
+            else:
+                values[j][monomial] = self.field.one
+        left = self._combination(lift, elements[0], values, 0, levels[0])
+        right = self._combination(lift, elements[1], values, len(elements[0]), levels[1])
+        equations = [
+            rees.ring.from_terms({(0,) * start + e: c for e, c in values[j].items()})
+            for j in pivots
+            if j >= count
+        ]
+        if not equations:
+            return [_advance(lift, left, right)]
+        lifts = []
+        for substitution, open_equations in self.solver.simplify(rees.ring, equations, lift.equations):
+            branch = _substitute(lift, substitution, open_equations)
+            change = [_apply(rees.ring, substitution, f) for f in (left, right)]
+            branch = _advance(branch, *change)
+            if open_equations:  # what is left of this layer lies in their ideal
+                branch.remainder -= divmod(branch.remainder, rees.z ** (lift.depth + 1))[1]
+            lifts.append(branch)
+        return lifts
+
+    def _with_unknowns(self, lift: Lift, count: int) -> tuple[Lift, list[Exponents]]:
+        """Take unused unknowns, in a larger ring if need be."""
+        if len(lift.unknowns) + count > lift.rees.capacity:
+            capacity = 1 << (len(lift.unknowns) + count).bit_length()
+            if capacity not in self._rees:
+                self._rees[capacity] = _Rees(self.face, capacity)
+            adopt = self._rees[capacity].ring.adopt
+            lift = Lift(
+                self._rees[capacity],
+                *(adopt(lift.left), adopt(lift.right), adopt(lift.remainder)),
+                *(lift.depth, lift.unknowns, tuple(map(adopt, lift.equations))),
+            )
+        zeros = lift.rees.constant
+        fresh = [j for j in range(len(zeros)) if j not in lift.unknowns][:count]
+        monomials = [(*zeros[:j], 1, *zeros[j + 1 :]) for j in fresh]
+        return replace(lift, unknowns=(*lift.unknowns, *fresh)), monomials
+
+    def _combination(
+        self,
+        lift: Lift,
+        elements: list[_Element],
+        values: dict[int, dict[Exponents, Scalar]],
+        first_column: int,
+        level: int,
+    ) -> Poly:
+        """The sum of the elements, each times the value of its column."""
+        system, terms = self.system, {}
+        for j, element in enumerate(elements, first_column):
+            for unknowns, value in values[j].items():
+                if isinstance(element, int):
+                    terms[lift.depth, *system.exponents(element), *unknowns] = value
+                    continue
+                for m, c in element[1].items():
+                    depth = level - system.component(m, self.face.index)
+                    terms[depth, *system.exponents(m), *unknowns] = c * value
+        return lift.rees.ring.from_terms(terms)
+
+
+def _advance(lift: Lift, left: Poly, right: Poly) -> Lift:
+    """Add to the factors: (p + a)·(q + b) = p·q + p·b + a·(q + b)."""
+    pairs = lift.rees.pairs
+    if right:
+        lift.remainder -= multiply(lift.left, right, pairs)
+        lift.right += right
+    if left:
+        lift.remainder -= multiply(left, lift.right, pairs)
+        lift.left += left
+    return lift
+
+
+def _apply(ring: PolynomialRing, substitution: Substitution, polynomial: Poly) -> Poly:
+    for index, value in substitution:
+        polynomial = ring.substitute(polynomial, index, value)
+    return polynomial
+
+
+def _substitute(lift: Lift, substitution: Substitution, equations: tuple[Poly, ...]) -> Lift:
+    rees = lift.rees
+    solved = {index - rees.first_unknown for index, _ in substitution}
+    left, right, remainder = (
+        _apply(rees.ring, substitution, f) for f in (lift.left, lift.right, lift.remainder)
+    )
+    unknowns = tuple(j for j in lift.unknowns if j not in solved)
+    return Lift(rees, left, right, remainder, lift.depth, unknowns, equations)

@@ -1,0 +1,149 @@
+"""The Newton polytope of an operator, and the choice of weights that expose its faces."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+
+from ..algebra.ore import OreRing
+from ..algebra.polynomials import Poly, Scalar
+from .weights import Packed, Weight, WeightSystem
+
+Part = dict[Packed, Scalar]
+
+
+class Polytope:
+    """An operator's terms under the weights that will bound its factors.
+
+    A factor has no generator that the operator lacks. So only the *active* pairs, of which both
+    members occur, fail to commute, and only they restrict the weights.
+    """
+
+    def __init__(self, ore: OreRing, operator: Poly) -> None:
+        self.ore = ore
+        self.operator = operator
+        self.terms = ore.ring.terms(operator)
+        self.box = box = [int(degree) for degree in operator.degrees()]
+        n = ore.n
+        self.active = [i for i in range(n) if box[i] and box[n + i]]
+        self.used = [i for i in range(n) if box[i] or box[n + i]]
+        #: Whether just one pair occurs. The polytope is then a polygon, and we know all its edges.
+        self.planar = len(self.used) == 1 and len(self.active) == 1
+        self.commuting_weights = list(dict.fromkeys(self._commuting_weights()))
+        self.graded_weights = list(dict.fromkeys(self._graded_weights()))
+        weights = [*self.commuting_weights, *self.graded_weights, *self._bounding_weights()]
+        self.system = system = WeightSystem(weights, box)
+        self.coefficients: Part = {system.pack(e): c for e, c in self.terms}
+        self.degrees = system.maximum(self.coefficients)
+
+    def top(self, index: int) -> Part:
+        """The top part under weight number `index`."""
+        system = self.system
+        level = system.component(self.degrees, index)
+        levels = system.components(self.coefficients, index)
+        return {m: c for (m, c), k in zip(self.coefficients.items(), levels) if k == level}
+
+    def part(self, operator: Poly) -> Part:
+        """The terms of an operator, by packed monomials."""
+        pack = self.system.pack
+        return {pack(exponents): c for exponents, c in self.ore.ring.terms(operator)}
+
+    def operator_of(self, part: Part) -> Poly:
+        """The inverse of `part`."""
+        exponents = self.system.exponents
+        return self.ore.ring.from_terms({exponents(m): c for m, c in part.items()})
+
+    def gap(self, weight: Weight, pair: int) -> int | None:
+        """How far the lower term of a pair's relation lies below x·D; None without one."""
+        drop = self.ore.rules[pair].drop
+        return None if drop is None else drop[0] * weight[pair] + drop[1] * weight[self.ore.n + pair]
+
+    def _weight(self, pairs: Iterable[int], u: int, v: int) -> Weight:
+        n = self.ore.n
+        weight = [0] * (2 * n)
+        for i in pairs:
+            weight[i], weight[n + i] = u, v
+        return tuple(weight)
+
+    def _then(self, *weights: Weight) -> Weight:
+        """A weight that compares by the first of these, and breaks ties by the next."""
+        result = weights[-1]
+        for weight in weights[-2::-1]:
+            radix = sum(abs(w) * degree for w, degree in zip(result, self.box)) + 1
+            result = tuple([radix * w + r for w, r in zip(weight, result)])
+        return result
+
+    def _edge_normals(self, pair: int) -> list[tuple[int, int]]:
+        """Outer normals of the edges of one pair's polygon under which x and D (q-)commute."""
+        n, drop = self.ore.n, self.ore.rules[pair].drop
+        hull = _convex_hull({(e[pair], e[n + pair]) for e, _ in self.terms})
+        normals = []
+        for (a, b), (c, d) in zip(hull, hull[1:] + hull[:1]):
+            if divisor := math.gcd(d - b, a - c):
+                u, v = (d - b) // divisor, (a - c) // divisor
+                if drop is None or drop[0] * u + drop[1] * v > 0:
+                    normals.append((u, v))
+        return normals
+
+    def _commuting_weights(self) -> Iterable[Weight]:
+        """Weights under which top parts (q-)commute; the most promising one comes first."""
+        active, used, weight = self.active, self.used, self._weight
+        if self.planar:
+            yield from (weight(active, u, v) for u, v in self._edge_normals(active[0]))
+            return
+        # Generators without a partner are central, and weight 0 keeps all of them in the face.
+        total = weight(active, 1, 1)
+        yield total
+        if not active:
+            return
+        yield weight(used, 1, 1)
+        degree, order = weight(active, 1, 0), weight(active, 0, 1)
+        yield degree
+        two_sided = all(self.ore.rules[i].two_sided for i in active)
+        yield order if two_sided else self._then(order, degree)
+        for i in active:
+            others = weight([j for j in active if j != i], 1, 1)
+            for u, v in self._edge_normals(i):
+                yield self._then(weight([i], u, v), others)
+        if set(self.ore.twisted) & set(active):
+            # Smaller faces, on which the q-commuting generators do not meet.
+            yield self._then(total, degree)
+            yield self._then(total, order)
+            yield self._then(degree, *(weight([i], 1, 0) for i in active))
+            yield self._then(order, *(weight([i], 0, 1) for i in active))
+
+    def degree_weight(self, pair: int, sign: int) -> Weight:
+        """The weight that measures one coordinate of the Z^n-degree."""
+        return self._weight([pair], -sign if self.ore.rules[pair].two_sided else 0, sign)
+
+    def _graded_weights(self) -> Iterable[Weight]:
+        """Lexicographic orders of Z^n; the first two are opposite, as in the paper."""
+        for first in self.used:
+            pairs = [first] + [i for i in self.used if i != first]
+            for sign in (1, -1):
+                yield self._then(*(self.degree_weight(i, sign) for i in pairs))
+
+    def _bounding_weights(self) -> Iterable[Weight]:
+        """Further weights, which only serve to bound supports."""
+        if not self.planar:
+            yield self._weight(self.used, 0, 1)
+            yield self._weight(self.used, 1, 0)
+            yield from (self.degree_weight(i, sign) for i in self.used for sign in (1, -1))
+
+
+def _convex_hull(points: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    """The vertices, counterclockwise (Andrew's monotone chain)."""
+
+    def chain(ordered: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
+        hull: list[tuple[int, int]] = []
+        for x, y in ordered:
+            while len(hull) > 1:
+                (a, b), (c, d) = hull[-2:]
+                if (c - a) * (y - b) > (d - b) * (x - a):
+                    break
+                hull.pop()
+            hull.append((x, y))
+        return hull[:-1]
+
+    ordered = sorted(points)
+    return chain(ordered) + chain(ordered[::-1])

@@ -1,0 +1,153 @@
+"""The poset of right divisors. Its maximal chains are the factorizations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+
+from ..algebra.ore import OreRing
+from ..algebra.polynomials import Poly, Scalar
+from ..deadline import check_deadline
+from ..errors import VerificationError
+
+
+class Poset:
+    """Nodes are numbers, and node 0 is the operator itself.
+
+    `covers[a]` lists the nodes b with a = (irreducible)·b, and `factor(a, k)` is the irreducible
+    for the k-th of them. Divisors are expanded, and each edge multiplied back, on first use.
+    """
+
+    def __init__(
+        self,
+        ore: OreRing,
+        covers: Sequence[Sequence[int]],
+        factor: Callable[[int, int], Poly],
+        known: dict[int, Poly],
+    ) -> None:
+        self.ore = ore
+        self.covers = covers
+        self.factor = factor
+        self._divisors = known
+        self._scalars: dict[tuple[int, int], Scalar] = {}
+        #: The nodes, each after all of its divisors.
+        self.ascending = self._sorted()
+        self._paths = [1] * len(covers)
+        for node in self.ascending:
+            self._paths[node] = sum(self._paths[lower] for lower in covers[node]) or 1
+        self.count = self._paths[0]
+
+    def _sorted(self) -> list[int]:
+        waiting = [0] * len(self.covers)
+        for lowers in self.covers:
+            for lower in lowers:
+                waiting[lower] += 1
+        order = [0]
+        for node in order:
+            for lower in self.covers[node]:
+                waiting[lower] -= 1
+                if not waiting[lower]:
+                    order.append(lower)
+        return order[::-1]
+
+    def divisor(self, node: int) -> Poly:
+        """The right divisor, in normal form; node 0 keeps its scalar."""
+        path = []
+        lowest = node
+        while lowest not in self._divisors:
+            path.append(lowest)
+            lowest = self.covers[lowest][0]
+        for upper in reversed(path):
+            self._scalar(upper, 0)
+        return self._divisors[node]
+
+    def _scalar(self, upper: int, k: int) -> Scalar:
+        """The c with upper = c·factor·lower."""
+        if (upper, k) not in self._scalars:
+            check_deadline()
+            product = self.ore.multiply(self.factor(upper, k), self.divisor(self.covers[upper][k]))
+            if upper not in self._divisors:
+                self._divisors[upper] = self.ore.normalize(product)
+            divisor = self._divisors[upper]
+            scalar = divisor.leading_coefficient() / product.leading_coefficient()
+            if product * scalar != divisor:
+                raise VerificationError("a factorization does not multiply back")
+            self._scalars[upper, k] = scalar
+        return self._scalars[upper, k]
+
+    def divisors(self) -> list[Poly]:
+        """Every right divisor in normal form, from 1 up, each multiplied back to the operator."""
+        reached = {0}
+        for upper in self.ascending:
+            for k, lower in enumerate(self.covers[upper]):
+                if lower not in reached:
+                    reached.add(lower)
+                    self._scalar(upper, k)
+        return [self.ore.normalize(self.divisor(node)) for node in self.ascending]
+
+    def chain(self, index: int) -> tuple[Scalar, list[Poly]]:
+        """Factorization number `index`: its constant, and its factors from the left."""
+        constant, factors, node = self.ore.field.one, [], 0
+        while lowers := self.covers[node]:
+            k = 0
+            while index >= self._paths[lowers[k]]:
+                index -= self._paths[lowers[k]]
+                k += 1
+            constant = constant * self._scalar(node, k)
+            factors.append(self.factor(node, k))
+            node = lowers[k]
+        return constant * self.divisor(node).leading_coefficient(), factors
+
+    def edges(self) -> Iterator[tuple[int, int, Poly]]:
+        """(upper, lower, irreducible) for each covering relation."""
+        for upper, lowers in enumerate(self.covers):
+            for k, lower in enumerate(lowers):
+                self._scalar(upper, k)
+                yield upper, lower, self.factor(upper, k)
+
+
+def order_divisors(ore: OreRing, operator: Poly, splits: Sequence[tuple[Poly, Poly]]) -> Poset:
+    """The poset, from every proper split operator = left·right with `right` in normal form."""
+    one = ore.ring.one
+    proper = sorted(splits, key=lambda s: (s[1].total_degree(), str(s[1])))
+    pairs = [(operator, one), *proper, (one, operator)]
+    candidates = _possible_divisors(pairs)
+    last = len(pairs) - 1
+    # Bit j of below[i] says that divisor j divides divisor i.
+    below = [1 << i for i in range(len(pairs))]
+    edges: list[list[tuple[int, Poly]]] = [[] for _ in pairs]
+    for i, (_, upper) in enumerate(pairs):
+        untested = candidates[i] & ((1 << i) - 1)
+        while untested:
+            # From the largest down, a divisor not below an earlier find is covered by `upper`.
+            j = untested.bit_length() - 1
+            untested ^= 1 << j
+            left, lower = pairs[j]
+            factor = left if i == last else upper if j == 0 else ore.divide(upper, lower)
+            if factor is not None:
+                edges[i].append((last - j, ore.normalize(factor)))
+                below[i] |= below[j]
+                untested &= ~below[j]
+        edges[i].sort(key=lambda edge: (edge[1].total_degree(), str(edge[1])))
+    edges.reverse()
+    covers = [[lower for lower, _ in listed] for listed in edges]
+    known = {last - i: right for i, (_, right) in enumerate(pairs)}
+    return Poset(ore, covers, lambda node, k: edges[node][k][1], known)
+
+
+def _possible_divisors(pairs: Sequence[tuple[Poly, Poly]]) -> list[int]:
+    """For each divisor, a bit set of those that its degrees allow to divide it."""
+    masks = [-1] * len(pairs)
+    if len(pairs) <= 3:
+        return masks
+    signatures = [(q.total_degree(), *q.degrees(), *q.monomial(0)) for _, q in pairs]
+    for position, column in enumerate(zip(*signatures)):
+        holders: dict[int, int] = {}
+        for index, value in enumerate(column):
+            holders[int(value)] = holders.get(int(value), 0) | 1 << index
+        at_most, running = {}, 0
+        for value in sorted(holders):
+            # The total degree of a proper divisor is strictly smaller.
+            at_most[value] = running if position == 0 else running | holders[value]
+            running |= holders[value]
+        masks = [mask & at_most[int(value)] for mask, value in zip(masks, column)]
+    return masks

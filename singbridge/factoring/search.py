@@ -1,0 +1,168 @@
+"""The search for splits h = p·q: fix the splits of faces until one lifts cheaply.
+
+Every choice made here is about speed. Whichever faces are fixed, all their splits are tried, and
+a branch is dropped only on a contradiction.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from ..algebra.polynomials import Poly
+from ..deadline import check_deadline
+from .ansatz import Ansatz, Block, add_part
+from .computation import Computation
+from .faces import Face, Split, make_face
+from .lifting import Lifter
+from .polytope import Polytope
+from .weights import Packed, Weight
+
+# A face with more splits than this is compared with the others before it is used.
+_FEW_SPLITS = 64
+
+
+class Branch(NamedTuple):
+    """Fixed splits of some faces, and the bounds lower ≤ deg q ≤ upper that follow."""
+
+    splits: tuple[Split, ...]
+    lower: Packed
+    upper: Packed
+    #: 1 under each weight whose face is fixed.
+    fixed: Packed = 0
+
+
+class Search:
+    """Finds the splits of one operator."""
+
+    def __init__(self, computation: Computation, operator: Poly) -> None:
+        self.computation = computation
+        self.polytope = Polytope(computation.ore, operator)
+        self.system = self.polytope.system
+        self._lifters: dict[Face, Lifter] = {}
+        self._made: dict[Weight, Face | None] = {}
+
+    def load(self, weights: Sequence[Weight]) -> list[Face]:
+        """The faces of these weights, factored in as few round trips as possible."""
+        made, computation = self._made, self.computation
+        new = {w: make_face(self.polytope, w, computation.grading) for w in weights if w not in made}
+        made.update(new)
+        faces = [face for face in new.values() if face]
+        for ring in {id(face.ring): face.ring for face in faces}.values():
+            batch = [face for face in faces if face.ring is ring]
+            for face, factors in zip(batch, computation.factorize(ring, [f.polynomial for f in batch])):
+                face.set_factors(factors)
+        return [face for weight in weights if (face := made[weight])]
+
+    @cached_property
+    def faces(self) -> list[Face]:
+        """All the faces that may be fixed."""
+        polytope = self.polytope
+        return self.load(list(dict.fromkeys(polytope.commuting_weights + polytope.graded_weights)))
+
+    def root(self) -> Branch:
+        """Nothing fixed. The lower bound is below any degree."""
+        degrees, system = self.polytope.degrees, self.system
+        least = -sum(
+            one * sum(-w * b for w, b in zip(weight, system.box) if w < 0)
+            for one, weight in zip(system.ones, system.weights)
+        )
+        return Branch((), least, degrees - least)
+
+    def splits(self) -> Iterator[tuple[Poly, Poly]]:
+        """Every (p, q) with p·q = h and neither constant, up to scalars; some more than once."""
+        root = self.root()
+        first = self._first_face()
+        for branch in self.children(root, first, first.fitting(root.lower, root.upper)):
+            yield from self._explore(branch)
+
+    def _first_face(self) -> Face:
+        def size(face: Face) -> int:
+            return sum(face.counts.values())
+
+        if not self.polytope.planar:
+            for face in self.load(self.polytope.commuting_weights[:1]):
+                if size(face) <= _FEW_SPLITS or not self.polytope.active:
+                    return face
+        return min(self.faces, key=lambda face: size(face) / len(face.top) ** 2)
+
+    def children(self, branch: Branch, face: Face, fitting: list[Packed]) -> Iterator[Branch]:
+        """The branches that also fix a split of `face`, with Q of one of the given degrees."""
+        system, total = self.system, self.polytope.degrees
+        fixed = branch.fixed + system.ones[face.index]
+        for degrees in fitting:
+            lower = system.maximum((branch.lower, degrees))
+            upper = system.minimum(branch.upper, degrees + face.slack)
+            # The monomial 1 is packed as 0, and neither factor may be constant.
+            if any(system.points(upper)) and any(system.points(total - lower)):
+                for split in face.splits(degrees):
+                    check_deadline()
+                    yield Branch((*branch.splits, split), lower, upper, fixed)
+
+    def _kernel_size(self, branch: Branch, split: Split) -> int:
+        """About how many unknowns lifting from this split meets.
+
+        The kernel of (p_k, q_k) ↦ P·q_k + p_k·Q is spanned by t·(P/G, −Q/G), with G = gcd(P, Q).
+        """
+        face = split.face
+        left_room = self.polytope.degrees - branch.lower - (face.degrees - split.degrees)
+        room = self.system.minimum(left_room, branch.upper - split.degrees)
+        bounds = room + face.common_degrees(split) - branch.fixed
+        return len(self.system.points(bounds)) + face.resonances(split)
+
+    def _explore(self, branch: Branch) -> Iterator[tuple[Poly, Poly]]:
+        sizes = [self._kernel_size(branch, split) for split in branch.splits]
+        unknowns = min(sizes)
+        if unknowns:
+            best = self._next_face(branch)
+            if best and best[0] <= 2 * 3**unknowns:
+                for child in self.children(branch, best[1], best[2]):
+                    yield from self._explore(child)
+                return
+        yield from self._lift(branch, branch.splits[sizes.index(unknowns)])
+
+    def _next_face(self, branch: Branch) -> tuple[int, Face, list[Packed]] | None:
+        """The open face with the fewest splits that fit, their number, and their degrees."""
+        best = None
+        taken = [split.face for split in branch.splits]
+        for face in self.faces:
+            if face not in taken:
+                fitting = face.fitting(branch.lower, branch.upper)
+                count = sum([face.counts[degrees] for degrees in fitting])
+                if best is None or count < best[0]:
+                    best = count, face, fitting
+                    if not count:
+                        break
+        return best
+
+    def ansatz(self, branch: Branch) -> tuple[Ansatz, Ansatz] | None:
+        """The shapes of p and q; None if two fixed faces disagree where they meet."""
+        sides = []
+        for side, bounds in enumerate((self.polytope.degrees - branch.lower, branch.upper)):
+            blocks: tuple[Block, ...] | None = ()
+            for split in branch.splits:
+                if blocks is not None:
+                    part = split.face.parts(split)[side]
+                    blocks = add_part(self.system, blocks, split.face.index, part)
+            if blocks is None:
+                return None
+            sides.append(Ansatz(blocks, bounds - branch.fixed))
+        return sides[0], sides[1]
+
+    def lifter(self, face: Face) -> Lifter:
+        """The lifter of a face, which all branches share."""
+        if face not in self._lifters:
+            self._lifters[face] = Lifter(self.computation, face)
+        return self._lifters[face]
+
+    def _lift(self, branch: Branch, split: Split) -> Iterator[tuple[Poly, Poly]]:
+        self.computation.observer.branches += 1
+        ansatz = self.ansatz(branch)
+        if ansatz is None:
+            return
+        lifter = self.lifter(split.face)
+        for lift in lifter.lifts(split, *ansatz):
+            for left, right in lifter.solutions(lift):
+                if not left.is_constant() and not right.is_constant():
+                    yield left, right

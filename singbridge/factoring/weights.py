@@ -1,0 +1,104 @@
+"""Weights for which degrees add up in products, and monomials as vectors of such degrees.
+
+A vector of degrees is packed into one integer, a field of bits for each weight. The first weights
+are the exponents themselves. So a monomial is an integer, the product of monomials is a sum, and
+a comparison under all weights at once is one subtraction.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from operator import mul
+
+from ..algebra.polynomials import Exponents
+from ..deadline import check_deadline
+from ..errors import LimitError
+from ..limits import MAX_TERMS
+
+Weight = tuple[int, ...]
+Packed = int
+
+
+class WeightSystem:
+    """The degrees, under some weights, of the monomials that divide x^box."""
+
+    def __init__(self, weights: Iterable[Weight], box: Sequence[int]) -> None:
+        size = len(box)
+        self.box = box
+        self.present = [j for j in range(size) if box[j]]
+        units = [(0,) * j + (1,) + (0,) * (size - j - 1) for j in range(size)]
+        self.weights = list(dict.fromkeys([*units, *weights]))
+        self.index = {weight: k for k, weight in enumerate(self.weights)}
+        reach = max([sum(map(mul, map(abs, weight), box)) for weight in self.weights])
+        # Room for sums and differences of a few vectors, and for a guard bit.
+        self.width = width = (reach + 1).bit_length() + 5
+        self._half = 1 << (width - 1)
+        self._mask = (1 << width) - 1
+        self.ones = [1 << (width * k) for k in range(len(self.weights))]
+        self.guard = sum(self.ones) * self._half
+        self.steps = [sum(map(mul, column, self.ones)) for column in zip(*self.weights)]
+        monotone = [one for one, weight in zip(self.ones, self.weights) if min(weight) >= 0]
+        self._monotone_guard = sum(monotone) * self._half
+        self._exponent_shifts = range(0, width * size, width)
+        self._exponents: dict[Packed, Exponents] = {}
+        self._points: dict[Packed, list[Packed]] = {}
+
+    def pack(self, exponents: Iterable[int]) -> Packed:
+        """The degrees of a monomial."""
+        return sum(map(mul, exponents, self.steps))
+
+    def exponents(self, monomial: Packed) -> Exponents:
+        """The inverse of `pack`."""
+        exponents = self._exponents.get(monomial)
+        if exponents is None:
+            mask = self._mask
+            exponents = tuple([(monomial >> shift) & mask for shift in self._exponent_shifts])
+            self._exponents[monomial] = exponents
+        return exponents
+
+    def component(self, degrees: Packed, index: int) -> int:
+        """The degree under weight number `index`."""
+        return (((degrees + self.guard) >> (self.width * index)) & self._mask) - self._half
+
+    def components(self, vectors: Iterable[Packed], index: int) -> list[int]:
+        """`component` of many vectors."""
+        guard, shift, mask, half = self.guard, self.width * index, self._mask, self._half
+        return [(((vector + guard) >> shift) & mask) - half for vector in vectors]
+
+    def below(self, first: Packed, second: Packed) -> bool:
+        """Whether first ≤ second under every weight."""
+        return (second - first + self.guard) & self.guard == self.guard
+
+    def maximum(self, vectors: Iterable[Packed]) -> Packed:
+        """The greatest degree under each weight: the degrees of a sum of monomials."""
+        guard, shift = self.guard, self.width - 1
+        iterator = iter(vectors)
+        best = next(iterator)
+        for vector in iterator:
+            difference = vector - best + guard
+            larger = difference & guard
+            best += difference & (larger - (larger >> shift))
+        return best
+
+    def minimum(self, first: Packed, second: Packed) -> Packed:
+        """The smaller degree under each weight."""
+        return first + second - self.maximum((first, second))
+
+    def points(self, bounds: Packed) -> list[Packed]:
+        """The monomials whose degrees are within `bounds`."""
+        points = self._points.get(bounds)
+        if points is None:
+            room, monotone = bounds + self.guard, self._monotone_guard
+            points = [0]
+            for j in self.present:
+                step, layer = self.steps[j], points
+                while layer := [
+                    moved for m in layer if (room - (moved := m + step)) & monotone == monotone
+                ]:
+                    points = points + layer
+                    check_deadline()
+                    if len(points) > MAX_TERMS:
+                        raise LimitError(f"a factor could exceed the limit of {MAX_TERMS:,} terms")
+            guard = self.guard
+            points = self._points[bounds] = [m for m in points if (room - m) & guard == guard]
+        return points

@@ -1,0 +1,1 @@
+"""What people type: operators, equations, and the declarations of algebras."""

@@ -1,0 +1,238 @@
+"""Checking the declaration of an algebra, and building it."""
+
+from __future__ import annotations
+
+import dataclasses
+import re
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from ..algebra.extensions import FunctionField, NumberField
+from ..algebra.fields import RATIONALS, Field, PrimeField
+from ..algebra.ore import OreRing
+from ..algebra.polynomials import Poly, Scalar
+from ..algebra.presentation import Description, Presentation
+from ..algebra.rules import RULES, WeylRule
+from ..errors import InputError, LimitError
+from ..limits import MAX_NAME_LENGTH, MAX_PAIRS, MAX_PARAMETERS
+from ..singular.bridge import default_bridge
+from .evaluation import read
+from .syntax import Name, is_name, parse, plain, walk
+
+Names = str | Iterable[Any]
+Twists = str | int | Fraction | Sequence[Any]
+
+
+def name_list(names: Names | None, what: str) -> tuple[str, ...]:
+    """Names from a list, or from one string with commas or spaces between them."""
+    if names is None:
+        return ()
+    if isinstance(names, str):
+        names = names.replace(",", " ").split()
+    elif not isinstance(names, Iterable):
+        names = [names]
+    listed = tuple(plain(getattr(name, "name", None) or str(name)) for name in names)
+    for name in listed:
+        if len(name) > MAX_NAME_LENGTH or not is_name(name):
+            raise InputError(
+                f"{name[:MAX_NAME_LENGTH]!r} cannot name {what}: a name is a letter followed by "
+                f"letters, digits or underscores, {MAX_NAME_LENGTH} at most"
+            )
+    return listed
+
+
+def names_in(text: str) -> tuple[str, ...]:
+    """The distinct names of an expression."""
+    names = (plain(node.text) for node in walk(parse(text).tree) if isinstance(node, Name))
+    return tuple(dict.fromkeys(names))
+
+
+def twist_list(q: Twists | None) -> tuple[str, ...]:
+    """The values of q as text."""
+    if q is None:
+        return ()
+    values = q.split(",") if isinstance(q, str) else q if isinstance(q, list | tuple) else [q]
+    if any(isinstance(value, float) for value in values):
+        raise InputError("q must be exact: give a string such as '1/2', an integer or a Fraction")
+    return tuple(str(value) for value in values)
+
+
+def rule_from_name(operator: str, with_q: bool) -> str:
+    """The rule that an operator's first letter stands for."""
+    rule = {"d": "weyl", "∂": "weyl", "s": "shift"}.get(operator[0].lower())
+    if rule is None:
+        raise InputError(f"the name {operator!r} does not tell its rule; say which algebra is meant")
+    return "q" + rule if with_q else rule
+
+
+def declare(
+    variables: Names,
+    operators: Names | None = None,
+    rules: Names | None = None,
+    q: Twists | None = None,
+    parameters: Names | None = None,
+    minimal_polynomial: str | None = None,
+    characteristic: int = 0,
+) -> Presentation:
+    """The algebra with these names; equal declarations give the same object."""
+    variable_names = name_list(variables, "a variable")
+    operator_names = name_list(operators, "an operator")
+    count, twists = len(variable_names), twist_list(q)
+    if not count:
+        raise InputError("an algebra needs at least one variable")
+    if count > MAX_PAIRS:
+        raise LimitError(f"the algebra exceeds the limit of {MAX_PAIRS} variables")
+    if operators is not None and len(operator_names) != count:
+        raise InputError(f"{count} variable(s) need as many operators, not {len(operator_names)}")
+    rule_names = _rule_names(rules, operator_names, count, bool(twists))
+    operator_names = operator_names or tuple(
+        RULES[rule].prefix + variable for rule, variable in zip(rule_names, variable_names)
+    )
+    twists = _twist_for_each_pair(twists, rule_names)
+    parameter_names = name_list(parameters, "a parameter")
+    if not isinstance(characteristic, int):
+        raise InputError(f"the characteristic must be an integer, not {characteristic!r}")
+    constants = parameter_names
+    if minimal_polynomial is not None:
+        minimal_polynomial = str(minimal_polynomial)
+        constants = names_in(minimal_polynomial)
+    if sum(map(bool, (parameter_names, minimal_polynomial is not None, characteristic))) > 1:
+        raise InputError(
+            "parameters, a minimal polynomial and a characteristic cannot be combined"
+            + (f" (the parameters are {', '.join(parameter_names)})" if parameter_names else "")
+        )
+    if len(constants) > MAX_PARAMETERS:
+        raise LimitError(f"the algebra exceeds the limit of {MAX_PARAMETERS} parameters")
+    _refuse_clashes(variable_names + operator_names + constants)
+    field, minimal_text = make_field(constants, minimal_polynomial, characteristic)
+    scalars = commutative(field, (), constants)
+    twists = tuple(scalars.printer.scalar(_twist(text, scalars)) for text in twists)
+    description = Description(
+        variable_names,
+        operator_names,
+        rule_names,
+        twists,
+        parameter_names,
+        minimal_text,
+        characteristic,
+    )
+    # Of two threads that build the same algebra at once, both keep the first.
+    if description not in _algebras:
+        pairs = [RULES[r](field, _twist(t, scalars)) for r, t in zip(rule_names, twists)]
+        _algebras.setdefault(description, Presentation(description, OreRing(field, pairs), constants))
+    return _algebras[description]
+
+
+_algebras: dict[Description, Presentation] = {}
+
+
+def from_description(description: Description) -> Presentation:
+    """The algebra that a description came from."""
+    return _algebras.get(description) or declare(**dataclasses.asdict(description))
+
+
+def _refuse_clashes(names: Sequence[str]) -> None:
+    for index, name in enumerate(names):
+        if name in names[:index]:
+            raise InputError(f"the name {name!r} is used twice in the algebra")
+
+
+def _rule_names(
+    rules: Names | None, operators: Sequence[str], count: int, with_q: bool
+) -> tuple[str, ...]:
+    if rules is None:
+        if not operators:
+            raise InputError("give the operators, whose names pick the rules, or the rules")
+        return tuple(rule_from_name(operator, with_q) for operator in operators)
+    names = name_list(rules, "a rule")
+    for name in names:
+        if name not in RULES:
+            raise InputError(f"unknown algebra {name!r}; choose from {', '.join(RULES)}")
+    if len(names) not in (1, count):
+        raise InputError(f"give one rule, or one for each of the {count} variables")
+    return names * (count // len(names))
+
+
+def _twist_for_each_pair(twists: tuple[str, ...], rules: Sequence[str]) -> tuple[str, ...]:
+    wanted = [RULES[rule].has_q for rule in rules]
+    if len(twists) == len(rules) and all(w or t.strip() == "1" for w, t in zip(wanted, twists)):
+        return twists
+    if twists and not any(wanted):
+        raise InputError(f"q is given, but the {rules[0]} rule has no q")
+    if len(twists) == 1:
+        twists *= sum(wanted)
+    if len(twists) != sum(wanted):
+        raise InputError(f"give one q, or one for each of the {sum(wanted)} pair(s) with a q-rule")
+    values = iter(twists)
+    return tuple(next(values) if has_q else "1" for has_q in wanted)
+
+
+def _twist(text: str, scalars: Presentation) -> Scalar:
+    for name in names_in(text):
+        if name not in scalars.constants:
+            raise InputError(f"q = {text[:40]} uses {name!r}, which is not among the parameters")
+    value = read_polynomial(text, scalars).leading_coefficient()
+    if not value:
+        raise InputError(f"q must not be zero, but {text[:40]} is 0 in the field")
+    return value
+
+
+def commutative(field: Field, variables: Sequence[str], constants: Sequence[str]) -> Presentation:
+    """A polynomial ring, as an algebra whose operators have names that nobody can type."""
+    _refuse_clashes([*variables, *constants])
+    names = tuple(variables) or ("_",)
+    ore = _weyl_ring(field, len(names))
+    operators = tuple("_" + name for name in names)
+    description = Description(names, operators, ("weyl",) * ore.n, ("1",) * ore.n)
+    return Presentation(description, ore, constants)
+
+
+@cache
+def _weyl_ring(field: Field, count: int) -> OreRing:
+    return OreRing(field, [WeylRule(field, field.one)] * count)
+
+
+def read_polynomial(text: str, algebra: Presentation) -> Poly:
+    """A polynomial of a ring from `commutative`, on numbered generators."""
+    for name in names_in(text):
+        if re.match("[∂θ]", name) and name not in algebra.variables + algebra.constants:
+            raise InputError(f"unknown name {name[:40]!r} in a commutative polynomial")
+    value, ore = read(parse(text), algebra).value, algebra.ore
+    if not value.is_polynomial or not value.is_function:
+        raise InputError(f"{text[:40]!r} is not a polynomial")
+    terms = {exponents[: ore.n]: c for exponents, c in ore.ring.terms(value.numerator)}
+    return ore.field.numbered_ring(ore.n).from_terms(terms)
+
+
+_fields: dict[tuple[object, ...], Field] = {(0, 0): RATIONALS}
+
+
+def make_field(
+    constants: Sequence[str], minimal_polynomial: str | None, characteristic: int
+) -> tuple[Field, str | None]:
+    """The field, and its minimal polynomial in a standard spelling."""
+    if minimal_polynomial is None:
+        key: tuple[object, ...] = (characteristic, len(constants))
+        if key not in _fields:
+            field = PrimeField(characteristic) if characteristic else FunctionField(len(constants))
+            _fields.setdefault(key, field)
+        return _fields[key], None
+    if len(constants) != 1:
+        raise InputError("a minimal polynomial has exactly one name in it, as in i^2 + 1")
+    line, ring = commutative(RATIONALS, constants, ()), RATIONALS.numbered_ring(1)
+    polynomial = read_polynomial(minimal_polynomial, line)
+    if polynomial.total_degree() < 2:
+        raise InputError("a minimal polynomial must have degree 2 or more")
+    terms = ring.terms(polynomial / polynomial.leading_coefficient())
+    key = (str(terms),)
+    if key not in _fields:
+        [factors] = default_bridge().factorize(RATIONALS, ring, [polynomial])
+        if sum(multiplicity for _, multiplicity in factors) > 1:
+            factor = line.printer.polynomial(ring.terms(factors[0][0]))
+            raise InputError(f"the minimal polynomial is reducible: it has the factor {factor}")
+        coefficients: dict[tuple[int, ...], Any] = dict(terms)
+        dense = [coefficients.get((k,), RATIONALS.zero) for k in range(terms[0][0][0] + 1)]
+        _fields.setdefault(key, NumberField(dense))
+    return _fields[key], line.printer.polynomial(terms)

@@ -1,0 +1,174 @@
+"""Commutative factorization, Gröbner bases and rational points, from a long-lived Singular."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from ..algebra.fields import Field, normalize
+from ..algebra.polynomials import Poly, PolynomialRing, Scalar
+from ..deadline import check_deadline, time_limit
+from ..errors import InputError, SingularError
+from .code import SingularPrinter, string_literal
+from .locate import find_singular, library_path
+from .process import Process
+from .replies import read_reply
+
+Factors = list[tuple[Poly, int]]
+Listener = Callable[[str, str], None]
+ALGORITHMS = ("slimgb", "std")
+_MOST_RINGS = 200
+
+
+class Bridge:
+    """Owns one process, started on first use and again after a failure or a fork."""
+
+    def __init__(
+        self, executable: str | os.PathLike[str] | None = None, algorithm: str = "slimgb"
+    ) -> None:
+        if algorithm not in ALGORITHMS:
+            raise InputError(f"the Gröbner algorithm must be 'slimgb' or 'std', not {algorithm!r}")
+        self.executable = executable
+        self.algorithm = algorithm
+        self.process: Process | None = None
+        #: Told the code and the reply of each call.
+        self.listener: Listener | None = None
+        self._rings: dict[tuple[Field, int, str], tuple[str, SingularPrinter]] = {}
+        self._lock, self._owner = threading.Lock(), os.getpid()
+
+    def close(self) -> None:
+        """Stop the process, once a call in progress has ended."""
+        with self._turn():
+            if self.process is not None:
+                self.process.close()
+            self.process = None
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        if self._owner != os.getpid():  # the thread that held the lock did not survive the fork
+            self._lock, self._owner = threading.Lock(), os.getpid()
+        while not self._lock.acquire(timeout=0.05):
+            check_deadline()
+        try:
+            yield
+        finally:
+            self._lock.release()
+
+    def _running(self) -> Process:
+        if self.process is not None and (len(self._rings) > _MOST_RINGS or not self.process.alive):
+            self.process.close()
+            self.process = None
+        if self.process is None:
+            self._rings.clear()
+            process = Process(find_singular(self.executable)[0])
+            with time_limit(60):  # a program that is not Singular may never answer
+                process.run(f"LIB {string_literal(str(library_path()))};")
+            self.process = process
+        return self.process
+
+    def version(self) -> str:
+        """Singular's version, as "4.3.1"."""
+        with self._turn():
+            digits = self._running().run('system("version");')
+        return ".".join(digits[:3])
+
+    def _call(
+        self,
+        procedure: str,
+        field: Field,
+        ring: PolynomialRing,
+        polynomials: Sequence[Poly],
+        ordering: str = "dp",
+    ) -> list[Any]:
+        """Apply a procedure, written with {} for its argument, to an ideal."""
+        with self._turn():
+            process, key = self._running(), (field, len(ring.names), ordering)
+            if key not in self._rings:
+                name, printer = f"r{len(self._rings)}", SingularPrinter(field, len(ring.names))
+                process.run(printer.ring_declaration(name, ordering))
+                self._rings[key] = name, printer
+            name, printer = self._rings[key]
+            call = procedure.format(printer.ideal(ring, polynomials)) + ";"
+            reply = process.run(f"setring {name}; {call}")
+        if self.listener:
+            self.listener(f"{printer.ring_declaration('r', ordering)} {call}", reply)
+        return read_reply(reply, field, ring)
+
+    def factorize(
+        self, field: Field, ring: PolynomialRing, polynomials: Sequence[Poly]
+    ) -> list[Factors]:
+        """The normalized irreducible factors of each nonzero polynomial, multiplied back."""
+        results = [_factors_at_sight(field, ring, f) for f in polynomials]
+        pending = [i for i, (_, rest) in enumerate(results) if rest is not None]
+        if pending:
+            rests = [normalize(field, ring, rest) for _, rest in results if rest is not None]
+            reply = self._call("sbFactor({})", field, ring, rests)
+            if len(reply) != len(pending):
+                raise SingularError("Singular's factorize returned too few results")
+            for index, rest, listed in zip(pending, rests, reply):
+                results[index][0].extend(_verified(field, ring, rest, listed))
+        return [factors for factors, _ in results]
+
+    def groebner(
+        self, field: Field, ring: PolynomialRing, equations: Sequence[Poly], ordering: str = "dp"
+    ) -> list[Poly]:
+        """The reduced Gröbner basis, normalized; empty for the zero ideal."""
+        procedure = f'sbGroebner({{}},"{self.algorithm}")'
+        basis = self._call(procedure, field, ring, equations, ordering)
+        return [normalize(field, ring, f) for f in basis if f]
+
+    def points(
+        self, field: Field, ring: PolynomialRing, equations: Sequence[Poly]
+    ) -> list[list[Scalar]] | None:
+        """The zeros in the field, substituted back; None if the ideal has positive dimension."""
+        procedure = f'sbPoints({{}},"{self.algorithm}")'
+        dimension, *points = self._call(procedure, field, ring, equations)
+        if dimension > 0:
+            return None
+        if any(f.compose(*point) for point in points for f in equations):
+            raise SingularError("Singular returned a point that does not solve the system")
+        return [[c.leading_coefficient() for c in point] for point in sorted(points, key=str)]
+
+
+def _factors_at_sight(
+    field: Field, ring: PolynomialRing, polynomial: Poly
+) -> tuple[Factors, Poly | None]:
+    """The factors that need no algorithm, and what is left for Singular."""
+    monomial = polynomial.term_content()
+    factors = [(gen, int(e)) for gen, e in zip(ring.gens, monomial.degrees()) if e]
+    rest = divmod(polynomial, monomial)[0] if factors else polynomial
+    if rest.is_constant():
+        return factors, None
+    for gen, degree in zip(ring.gens, rest.degrees()):
+        # a·v + b is irreducible if a and b are coprime, as they are if one is a monomial.
+        if degree == 1 and 1 in map(len, divmod(rest, gen)):
+            return [*factors, (normalize(field, ring, rest), 1)], None
+    return factors, rest
+
+
+def _verified(field: Field, ring: PolynomialRing, polynomial: Poly, listed: list[Any]) -> Factors:
+    """Merge equal factors and check the product; factors alternate with multiplicities."""
+    merged: dict[str, tuple[Poly, int]] = {}
+    product = ring.one
+    for factor, multiplicity in zip(listed[::2], listed[1::2]):
+        if not factor.is_constant():
+            factor = normalize(field, ring, factor)
+            product = product * factor**multiplicity
+            merged[str(factor)] = factor, merged.get(str(factor), (factor, 0))[1] + multiplicity
+    if normalize(field, ring, product) != polynomial:
+        raise SingularError("the factors that Singular returned do not multiply back")
+    return [merged[key] for key in sorted(merged, key=lambda key: (len(key), key))]
+
+
+_local = threading.local()
+
+
+def default_bridge() -> Bridge:
+    """The calling thread's own bridge; its process ends with the thread."""
+    if not hasattr(_local, "bridge"):
+        _local.bridge = Bridge()
+    bridge: Bridge = _local.bridge
+    return bridge

@@ -1,0 +1,45 @@
+"""Writing Singular code. Only our own names reach Singular: v1, v2, ... and p1, p2, ..."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..algebra.fields import RATIONALS, Field
+from ..algebra.polynomials import Poly, PolynomialRing
+from ..algebra.printing import Printer
+
+
+class SingularPrinter(Printer):
+    """Coefficients stand first and in full: `x^2/3` and `2^40*x` both go wrong in Singular."""
+
+    plus = "+"
+    minus = "-"
+
+    def __init__(self, field: Field, count: int) -> None:
+        super().__init__(
+            field,
+            [f"v{index + 1}" for index in range(count)],
+            [f"p{index + 1}" for index in range(field.constant_count)],
+        )
+
+    def ring_declaration(self, name: str, ordering: str = "dp", spare: bool = False) -> str:
+        """Declare the commutative ring; `spare` adds a parameter that nothing uses."""
+        field = self.field
+        constants = [*self.constants, *(["p0"] if spare else [])]
+        ground = ",".join([str(field.characteristic), *constants])
+        code = f"ring {name}=({ground}),({','.join(self.names)}),{ordering};"
+        if field.minimal_polynomial:
+            terms = [((k,), RATIONALS.rational(c)) for k, c in enumerate(field.minimal_polynomial)]
+            written = Printer(RATIONALS, constants, []).polynomial(t for t in terms[::-1] if t[1])
+            code += f" minpoly={written};"
+        return code + " short=0;"
+
+    def ideal(self, ring: PolynomialRing, polynomials: Iterable[Poly], separator: str = ",") -> str:
+        """An expression for the ideal with these generators."""
+        generators = separator.join(self.polynomial(ring.terms(f)) for f in polynomials)
+        return f"ideal({generators or 0})"
+
+
+def string_literal(text: str) -> str:
+    """A Singular string."""
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'

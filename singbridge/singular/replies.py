@@ -1,0 +1,93 @@
+"""Reading Singular's replies."""
+
+from __future__ import annotations
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from flint import fmpq, fmpz
+from lark import Lark, LarkError, Transformer
+
+from ..algebra.fields import Field
+from ..algebra.polynomials import Exponents, Poly, PolynomialRing, Scalar
+from ..errors import InputError, SingularError
+from ..limits import MAX_TERMS
+
+
+class _Shape(Transformer[Any, Any]):
+    """Lists become lists, and polynomials tuples of their terms."""
+
+    def list(self, children: Any) -> Any:
+        return children
+
+    def count(self, children: Any) -> Any:
+        return int(children[0][1:])
+
+    def polynomial(self, children: Any) -> Any:
+        return tuple(children)
+
+    def denominator(self, children: Any) -> Any:
+        return [term.lstrip("/") for term in children]
+
+    def scaled(self, children: Any) -> Any:
+        opening, *numerator, denominator, monomial = children
+        return opening[0] == "-", numerator, denominator or ["1"], "1" + (monomial or "")
+
+
+@cache
+def _parser() -> Lark:
+    grammar = Path(__file__).with_name("reply.lark").read_text("utf-8")
+    return Lark(grammar, parser="lalr", lexer="basic", transformer=_Shape())
+
+
+def read_reply(text: str, field: Field, ring: PolynomialRing) -> list[Any]:
+    """Nested lists of integers and of polynomials in `ring`."""
+
+    def convert(item: Any) -> Any:
+        if isinstance(item, list):
+            return [convert(child) for child in item]
+        return item if isinstance(item, int) else _polynomial(item, field, ring)
+
+    try:
+        reply: list[Any] = convert(_parser().parse(text))
+    except (LarkError, ArithmeticError, IndexError, InputError, RecursionError) as error:
+        raise SingularError(f"could not read Singular's reply {text[:200]!r}") from error
+    return reply
+
+
+def _polynomial(summands: Any, field: Field, ring: PolynomialRing) -> Poly:
+    count = len(ring.names)
+    terms: dict[Exponents, Scalar] = {}
+    for summand in summands:
+        if isinstance(summand, str):
+            exponents, coefficient = _term(summand, field, count)
+        else:
+            negative, numerator, denominator, monomial = summand
+            exponents, _ = _term(monomial, field, count)
+            coefficient = _scalar(numerator, field) / _scalar(denominator, field)
+            coefficient = -coefficient if negative else coefficient
+        terms[exponents] = terms[exponents] + coefficient if exponents in terms else coefficient
+    return ring.from_terms(terms)
+
+
+def _scalar(terms: list[str], field: Field) -> Scalar:
+    return sum((_term(term, field, 0)[1] for term in terms), field.zero)
+
+
+def _term(text: str, field: Field, count: int) -> tuple[Exponents, Scalar]:
+    exponents, coefficient = [0] * count, field.one
+    for factor in text.lstrip("+-").split("*"):
+        if factor[0] not in "vp":
+            numerator, _, denominator = factor.partition("/")
+            coefficient = field.rational(fmpq(fmpz(numerator), fmpz(denominator or 1)))
+            continue
+        name, _, power = factor.partition("^")
+        index, exponent = int(name[1:]) - 1, int(power or 1)
+        if index < 0 or exponent > MAX_TERMS:
+            raise IndexError(factor)
+        if name[0] == "v":
+            exponents[index] += exponent
+        else:
+            coefficient = coefficient * field.constants()[index] ** exponent
+    return tuple(exponents), -coefficient if text[0] == "-" else coefficient
