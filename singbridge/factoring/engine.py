@@ -11,6 +11,8 @@ from .computation import Computation
 from .graded import GradedOperator
 from .poset import Poset, order_divisors
 from .search import Search
+from .singularities import has_many_singularities, ordinary_splits
+from .theorem import theorem_splits
 
 METHODS = ("faces", "graded")
 
@@ -28,7 +30,10 @@ def _splits(computation: Computation, operator: Poly, method: str) -> Iterator[t
     """The proper splits of an operator that is not graded, with repetitions."""
     if operator.total_degree() < 2:
         return iter(())
-    return Search(computation, operator).splits()
+    search = Search(computation, operator)
+    if method == "graded":
+        return theorem_splits(search)
+    return ordinary_splits(search) if has_many_singularities(search) else search.splits()
 
 
 def _check_method(method: str) -> None:

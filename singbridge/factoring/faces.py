@@ -60,8 +60,6 @@ class Face(ABC):
         self.families: list[Family] = []
         self.factor_degrees: list[Packed] = []
         self._parts: dict[tuple[Any, ...], tuple[Part, Part]] = {}
-        #: The columns of layer matrices, which branches with the same split share.
-        self.columns: dict[Any, Any] = {}
 
     @abstractmethod
     def set_factors(self, factors: Factors) -> None:
@@ -104,6 +102,11 @@ class Face(ABC):
             for degrees, count in table[-1].items():
                 counts[degrees] = counts.get(degrees, 0) + count
         return counts
+
+    @property
+    def size(self) -> int:
+        """The number of splits."""
+        return sum(math.prod(map(len, family.choices)) for family in self.families)
 
     def fitting(self, lower: Packed, upper: Packed) -> list[Packed]:
         """The degree vectors of Q that allow lower ≤ deg q ≤ upper."""

@@ -20,7 +20,7 @@ from .ansatz import Ansatz
 from .computation import Computation
 from .faces import Face, Split
 from .polytope import Part
-from .systems import Solver, Substitution
+from .systems import Conditions, Solver, Substitution
 from .weights import Packed
 
 # A monomial, or a block with its top layer: (top layer, all terms).
@@ -56,10 +56,10 @@ class Lift:
     left: Poly
     right: Poly
     remainder: Poly
-    depth: int = 0
+    depth: int
     #: The numbers of the unknowns in use.
-    unknowns: tuple[int, ...] = ()
-    equations: tuple[Poly, ...] = ()
+    unknowns: tuple[int, ...]
+    conditions: Conditions
 
 
 class Lifter:
@@ -121,7 +121,7 @@ class Lifter:
         right_level, q, right_layers = self._prepare(right, tops[1])
         rees, levels = self._rees[0], (left_level, right_level)
         depths = sorted({*left_layers, *right_layers}, reverse=True)
-        stack = [Lift(rees, p, q, self._operator - multiply(p, q, rees.pairs))]
+        stack = [Lift(rees, p, q, self._operator - multiply(p, q, rees.pairs), 0, (), Conditions())]
         while stack:
             check_deadline()
             lift = stack.pop()
@@ -142,7 +142,7 @@ class Lifter:
         """The splits of h in a finished branch."""
         ring, rees = self.computation.ore.ring, lift.rees
         indices = [rees.first_unknown + j for j in lift.unknowns]
-        for point in self.solver.points(rees.ring, indices, lift.equations):
+        for point in self.solver.points(rees.ring, indices, lift.conditions.equations):
             factors = []
             for factor in (lift.left, lift.right):
                 for index, value in [*point, (0, rees.ring.one)]:
@@ -241,11 +241,11 @@ class Lifter:
         if not equations:
             return [_advance(lift, left, right)]
         lifts = []
-        for substitution, open_equations in self.solver.simplify(rees.ring, equations, lift.equations):
-            branch = _substitute(lift, substitution, open_equations)
+        for substitution, conditions in self.solver.simplify(rees.ring, equations, lift.conditions):
+            branch = _substitute(lift, substitution, conditions)
             change = [_apply(rees.ring, substitution, f) for f in (left, right)]
             branch = _advance(branch, *change)
-            if open_equations:  # what is left of this layer lies in their ideal
+            if conditions.equations:  # what is left of this layer lies in their ideal
                 branch.remainder -= divmod(branch.remainder, rees.z ** (lift.depth + 1))[1]
             lifts.append(branch)
         return lifts
@@ -257,11 +257,10 @@ class Lifter:
             if capacity not in self._rees:
                 self._rees[capacity] = _Rees(self.face, capacity)
             adopt = self._rees[capacity].ring.adopt
-            lift = Lift(
-                self._rees[capacity],
-                *(adopt(lift.left), adopt(lift.right), adopt(lift.remainder)),
-                *(lift.depth, lift.unknowns, tuple(map(adopt, lift.equations))),
-            )
+            left, right, remainder = map(adopt, (lift.left, lift.right, lift.remainder))
+            conditions = Conditions(*(tuple(map(adopt, listed)) for listed in lift.conditions))
+            rees = self._rees[capacity]
+            lift = Lift(rees, left, right, remainder, lift.depth, lift.unknowns, conditions)
         zeros = lift.rees.constant
         fresh = [j for j in range(len(zeros)) if j not in lift.unknowns][:count]
         monomials = [(*zeros[:j], 1, *zeros[j + 1 :]) for j in fresh]
@@ -306,11 +305,11 @@ def _apply(ring: PolynomialRing, substitution: Substitution, polynomial: Poly) -
     return polynomial
 
 
-def _substitute(lift: Lift, substitution: Substitution, equations: tuple[Poly, ...]) -> Lift:
+def _substitute(lift: Lift, substitution: Substitution, conditions: Conditions) -> Lift:
     rees = lift.rees
     solved = {index - rees.first_unknown for index, _ in substitution}
     left, right, remainder = (
         _apply(rees.ring, substitution, f) for f in (lift.left, lift.right, lift.remainder)
     )
     unknowns = tuple(j for j in lift.unknowns if j not in solved)
-    return Lift(rees, left, right, remainder, lift.depth, unknowns, equations)
+    return Lift(rees, left, right, remainder, lift.depth, unknowns, conditions)

@@ -58,7 +58,8 @@ class Polytope:
         drop = self.ore.rules[pair].drop
         return None if drop is None else drop[0] * weight[pair] + drop[1] * weight[self.ore.n + pair]
 
-    def _weight(self, pairs: Iterable[int], u: int, v: int) -> Weight:
+    def weight(self, pairs: Iterable[int], u: int, v: int) -> Weight:
+        """The vector with u for the x and v for the D of these pairs, and 0 elsewhere."""
         n = self.ore.n
         weight = [0] * (2 * n)
         for i in pairs:
@@ -87,7 +88,7 @@ class Polytope:
 
     def _commuting_weights(self) -> Iterable[Weight]:
         """Weights under which top parts (q-)commute; the most promising one comes first."""
-        active, used, weight = self.active, self.used, self._weight
+        active, used, weight = self.active, self.used, self.weight
         if self.planar:
             yield from (weight(active, u, v) for u, v in self._edge_normals(active[0]))
             return
@@ -114,7 +115,7 @@ class Polytope:
 
     def degree_weight(self, pair: int, sign: int) -> Weight:
         """The weight that measures one coordinate of the Z^n-degree."""
-        return self._weight([pair], -sign if self.ore.rules[pair].two_sided else 0, sign)
+        return self.weight([pair], -sign if self.ore.rules[pair].two_sided else 0, sign)
 
     def _graded_weights(self) -> Iterable[Weight]:
         """Lexicographic orders of Z^n; the first two are opposite, as in the paper."""
@@ -126,8 +127,8 @@ class Polytope:
     def _bounding_weights(self) -> Iterable[Weight]:
         """Further weights, which only serve to bound supports."""
         if not self.planar:
-            yield self._weight(self.used, 0, 1)
-            yield self._weight(self.used, 1, 0)
+            yield self.weight(self.used, 0, 1)
+            yield self.weight(self.used, 1, 0)
             yield from (self.degree_weight(i, sign) for i in self.used for sign in (1, -1))
 
 

@@ -16,7 +16,7 @@ from .ansatz import Ansatz, Block, add_part
 from .computation import Computation
 from .faces import Face, Split, make_face
 from .lifting import Lifter
-from .polytope import Polytope
+from .polytope import Part, Polytope
 from .weights import Packed, Weight
 
 # A face with more splits than this is compared with the others before it is used.
@@ -53,6 +53,8 @@ class Search:
             batch = [face for face in faces if face.ring is ring]
             for face, factors in zip(batch, computation.factorize(ring, [f.polynomial for f in batch])):
                 face.set_factors(factors)
+                if computation.trace:
+                    computation.trace(f"face of weight {face.weight}: {self._text(face.top)}")
         return [face for weight in weights if (face := made[weight])]
 
     @cached_property
@@ -75,17 +77,14 @@ class Search:
         root = self.root()
         first = self._first_face()
         for branch in self.children(root, first, first.fitting(root.lower, root.upper)):
-            yield from self._explore(branch)
+            yield from self.explore(branch)
 
     def _first_face(self) -> Face:
-        def size(face: Face) -> int:
-            return sum(face.counts.values())
-
         if not self.polytope.planar:
             for face in self.load(self.polytope.commuting_weights[:1]):
-                if size(face) <= _FEW_SPLITS or not self.polytope.active:
+                if face.size <= _FEW_SPLITS or not self.polytope.active:
                     return face
-        return min(self.faces, key=lambda face: size(face) / len(face.top) ** 2)
+        return min(self.faces, key=lambda face: face.size / len(face.top) ** 2)
 
     def children(self, branch: Branch, face: Face, fitting: list[Packed]) -> Iterator[Branch]:
         """The branches that also fix a split of `face`, with Q of one of the given degrees."""
@@ -111,14 +110,15 @@ class Search:
         bounds = room + face.common_degrees(split) - branch.fixed
         return len(self.system.points(bounds)) + face.resonances(split)
 
-    def _explore(self, branch: Branch) -> Iterator[tuple[Poly, Poly]]:
+    def explore(self, branch: Branch) -> Iterator[tuple[Poly, Poly]]:
+        """The splits of h within a branch."""
         sizes = [self._kernel_size(branch, split) for split in branch.splits]
         unknowns = min(sizes)
         if unknowns:
             best = self._next_face(branch)
             if best and best[0] <= 2 * 3**unknowns:
                 for child in self.children(branch, best[1], best[2]):
-                    yield from self._explore(child)
+                    yield from self.explore(child)
                 return
         yield from self._lift(branch, branch.splits[sizes.index(unknowns)])
 
@@ -157,12 +157,29 @@ class Search:
         return self._lifters[face]
 
     def _lift(self, branch: Branch, split: Split) -> Iterator[tuple[Poly, Poly]]:
-        self.computation.observer.branches += 1
         ansatz = self.ansatz(branch)
         if ansatz is None:
             return
+        self.announce(branch, f"lifting down the weight {split.face.weight}")
         lifter = self.lifter(split.face)
         for lift in lifter.lifts(split, *ansatz):
             for left, right in lifter.solutions(lift):
                 if not left.is_constant() and not right.is_constant():
-                    yield left, right
+                    yield self.found(left, right)
+
+    def announce(self, branch: Branch, action: str) -> None:
+        """Tell the observer that work on a branch begins."""
+        self.computation.observer.branches += 1
+        if trace := self.computation.trace:
+            tops = [map(self._text, split.face.parts(split)) for split in branch.splits]
+            trace(f"  try {' and '.join(f'({p}) * ({q})' for p, q in tops)}; {action}")
+
+    def found(self, left: Poly, right: Poly) -> tuple[Poly, Poly]:
+        """Tell the observer of a split."""
+        if trace := self.computation.trace:
+            text = self.computation.algebra.text
+            trace(f"    found ({text(left)}) * ({text(right)})")
+        return left, right
+
+    def _text(self, part: Part) -> str:
+        return self.computation.algebra.text(self.polytope.operator_of(part))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from ..algebra.polynomials import Poly, PolynomialRing
 from ..algebra.printing import Printer
@@ -14,6 +15,14 @@ from .computation import Computation
 Substitution = list[tuple[int, Poly]]
 
 
+class Conditions(NamedTuple):
+    """Irreducible equations that are still open, and polynomials that must not vanish."""
+
+    equations: tuple[Poly, ...] = ()
+    #: Where one of these vanishes, a sibling branch has the point.
+    inequations: tuple[Poly, ...] = ()
+
+
 class Solver:
     """Splits systems into simpler ones, with the same points in the field between them."""
 
@@ -22,45 +31,67 @@ class Solver:
         self.field = computation.field
 
     def simplify(
-        self, ring: PolynomialRing, new: Sequence[Poly], old: Sequence[Poly]
-    ) -> Iterator[tuple[Substitution, tuple[Poly, ...]]]:
-        """Branches, each with the unknowns that it solves for and the equations that stay."""
+        self, ring: PolynomialRing, new: Sequence[Poly], old: Conditions
+    ) -> Iterator[tuple[Substitution, Conditions]]:
+        """Branches, each with the unknowns that it solves for and the conditions that stay."""
         self._report(ring, new)
-        # A substitution, equations to examine, irreducible ones, and whether they are a basis.
-        stack: list[tuple[Substitution, list[Poly], list[Poly], bool]] = [
-            ([], list(new), list(old), False)
-        ]
+        stack: list[tuple[Substitution, list[Poly], Conditions]] = [([], list(new), old)]
         while stack:
             check_deadline()
-            substitution, fresh, irreducible, is_basis = stack.pop()
+            substitution, fresh, (known, nonzero) = stack.pop()
             fresh = sorted(filter(None, fresh), key=lambda f: (f.total_degree(), len(f)))
-            if not fresh:
-                if is_basis or len(irreducible) < 2:
-                    yield substitution, tuple(irreducible)
-                else:
-                    stack.append((substitution, self._groebner(ring, irreducible), [], True))
-            elif fresh[0].is_constant():
+            if not all(nonzero) or (fresh and fresh[0].is_constant()):
                 continue
+            if not fresh:
+                yield substitution, Conditions(known, nonzero)
             elif solved := next(filter(None, (_solve_for_one(ring, f) for f in fresh)), None):
-                rest = [ring.substitute(f, *solved) for f in fresh + irreducible]
-                stack.append(([*substitution, solved], rest, [], False))
+                fresh = [ring.substitute(f, *solved) for f in [*fresh, *known]]
+                nonzero = tuple([ring.substitute(f, *solved) for f in nonzero])
+                stack.append(([*substitution, solved], fresh, Conditions((), nonzero)))
             else:
-                first, *rest = fresh
-                factors = self._factors(ring, first)
-                if len(factors) == 1 and factors[0].total_degree() == first.total_degree():
-                    stack.append((substitution, rest, [*irreducible, first], is_basis))
-                else:
-                    stack += [(substitution, [f, *rest], irreducible, False) for f in factors]
+                stack += [(substitution, *rest) for rest in self._split(ring, fresh, known, nonzero)]
 
-    def _factors(self, ring: PolynomialRing, equation: Poly) -> list[Poly]:
+    def _split(
+        self,
+        ring: PolynomialRing,
+        fresh: list[Poly],
+        known: tuple[Poly, ...],
+        nonzero: tuple[Poly, ...],
+    ) -> list[tuple[list[Poly], Conditions]]:
+        """Branch on the equation with the fewest factors; if none splits, pass to a basis."""
+        for is_basis in (False, True):
+            factored = self._factors(ring, fresh)
+            proper = [
+                k
+                for k, (f, factors) in enumerate(zip(fresh, factored))
+                if [g.total_degree() for g in factors] != [f.total_degree()]
+            ]
+            if proper:
+                k = min(proper, key=lambda k: len(factored[k]))
+                rest, factors = fresh[:k] + fresh[k + 1 :], factored[k]
+                return [
+                    ([factor, *rest], Conditions(known, (*nonzero, *factors[:j])))
+                    for j, factor in enumerate(factors)
+                ]
+            if is_basis or len(fresh) + len(known) < 2:
+                break
+            fresh, known = self._groebner(ring, [*fresh, *known]), ()
+            if any(f.is_constant() or _solve_for_one(ring, f) for f in fresh):
+                return [(fresh, Conditions((), nonzero))]
+        return [([], Conditions((*known, *fresh), nonzero))]
+
+    def _factors(self, ring: PolynomialRing, equations: Sequence[Poly]) -> list[list[Poly]]:
         """The irreducible factors, once each, that can vanish at a point of the field."""
-        indices = _occurring([equation])
+        indices = _occurring(equations)
         small = self.field.numbered_ring(len(indices))
-        [factors] = self.computation.factorize(small, [_compress(ring, small, indices, equation)])
+        system = [_compress(ring, small, indices, f) for f in equations]
         return [
-            _spread(ring, small, indices, factor)
-            for factor, _ in factors
-            if factor.total_degree() == 1 or len(_occurring([factor])) > 1
+            [
+                _spread(ring, small, indices, factor)
+                for factor, _ in factors
+                if factor.total_degree() == 1 or len(_occurring([factor])) > 1
+            ]
+            for factors in self.computation.factorize(small, system)
         ]
 
     def _groebner(self, ring: PolynomialRing, equations: Sequence[Poly]) -> list[Poly]:
