@@ -1,0 +1,89 @@
+"""Exact factorization of linear differential, recurrence and q-difference operators.
+
+>>> from singbridge import WeylAlgebra
+>>> A = WeylAlgebra("x")
+>>> for factorization in A("x*Dx^3 - x^2*Dx - 2*x").factorizations():
+...     print(factorization)
+(Dx) * (x*Dx^2 - x^2 - Dx)
+(x) * (Dx^3 - x*Dx - 2)
+"""
+
+from .api.algebras import (
+    OreAlgebra,
+    QShiftAlgebra,
+    QWeylAlgebra,
+    Reading,
+    ShiftAlgebra,
+    WeylAlgebra,
+    from_sympy,
+    read,
+)
+from .api.checking import (
+    CrosscheckReport,
+    Difference,
+    FactorizationCheck,
+    check_factorization,
+    crosscheck,
+)
+from .api.commutative import Polynomial, Singular
+from .api.graded_systems import GradedSystem
+from .api.many import factor_many
+from .api.operators import Operator
+from .api.rational import RationalFactorization, RationalOperator, Solutions
+from .api.results import Factorization, Factorizations
+from .errors import (
+    AlgebraMismatchError,
+    InputAdjustedWarning,
+    InputError,
+    Interrupted,
+    LimitError,
+    NotDivisibleError,
+    ParseError,
+    SingbridgeError,
+    SingularCrashError,
+    SingularError,
+    SingularNotFoundError,
+    TimeLimitError,
+    VerificationError,
+)
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AlgebraMismatchError",
+    "CrosscheckReport",
+    "Difference",
+    "Factorization",
+    "FactorizationCheck",
+    "Factorizations",
+    "GradedSystem",
+    "InputAdjustedWarning",
+    "InputError",
+    "Interrupted",
+    "LimitError",
+    "NotDivisibleError",
+    "Operator",
+    "OreAlgebra",
+    "ParseError",
+    "Polynomial",
+    "QShiftAlgebra",
+    "QWeylAlgebra",
+    "RationalFactorization",
+    "RationalOperator",
+    "Reading",
+    "ShiftAlgebra",
+    "SingbridgeError",
+    "Singular",
+    "SingularCrashError",
+    "SingularError",
+    "SingularNotFoundError",
+    "Solutions",
+    "TimeLimitError",
+    "VerificationError",
+    "WeylAlgebra",
+    "check_factorization",
+    "crosscheck",
+    "factor_many",
+    "from_sympy",
+    "read",
+]

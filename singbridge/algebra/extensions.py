@@ -54,7 +54,7 @@ class _Element:
         return _Element(self.ring, -self.numerator, self.denominator)
 
     def __sub__(self, other: Any) -> _Element:
-        return self + -other
+        return self.__add__(-other)
 
     def __mul__(self, other: Any) -> _Element:
         numerator, denominator = self._parts(other)
@@ -195,7 +195,7 @@ class _ExtensionRing(PolynomialRing):
         return cast(Poly, _Element(self, self.context.from_dict(numerator), projected))
 
     def adopt(self, polynomial: Any) -> Poly:
-        return self.zero + polynomial
+        return self.zero + cast(Poly, polynomial)
 
 
 class _Extension(Field):

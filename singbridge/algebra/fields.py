@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import reduce
@@ -61,6 +62,13 @@ class Field(ABC):
     @abstractmethod
     def expand(self, scalar: Scalar) -> tuple[Expansion, Expansion | None]:
         """Numerator and denominator (None for 1) as polynomials in the constants."""
+
+    def collect(self, numerator: Expansion, denominator: Expansion | None) -> Scalar:
+        """The inverse of `expand`."""
+        constants, total = self.constants(), self.zero
+        for exponents, value in numerator:
+            total += math.prod(map(pow, constants, exponents), start=self.rational(value))
+        return total / self.collect(denominator, None) if denominator else total
 
     def height(self, coefficients: Sequence[Scalar]) -> int:
         """Roughly the number of bits in the largest coefficient."""

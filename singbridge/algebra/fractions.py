@@ -64,7 +64,9 @@ class LeftFraction:
         """left·self, where `left` is free of the D's before number `start`."""
         ore = self.ore
         if start == ore.n or self.is_polynomial:
-            return LeftFraction.of(ore, ore.checked_multiply(left, self.numerator), self.denominator)
+            return LeftFraction.of(
+                ore, ore.checked_multiply(left, self.numerator), self.denominator
+            )
         rule, slot = ore.pairs[start]
         total, moved = LeftFraction.of(ore, ore.ring.zero), self
         for power, coefficient in enumerate(powers_of(left, ore.ring.gens[slot.d])):

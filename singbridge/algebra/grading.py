@@ -19,7 +19,9 @@ class Grading:
         self.ore = ore
         self.ring = ore.field.numbered_ring(ore.n)
         self._theta_operators = [
-            ore.ring.gens[slot.x] * ore.ring.gens[slot.d] if rule.two_sided else ore.ring.gens[slot.x]
+            ore.ring.gens[slot.x] * ore.ring.gens[slot.d]
+            if rule.two_sided
+            else ore.ring.gens[slot.x]
             for rule, slot in ore.pairs
         ]
         self._expansions: dict[tuple[int, int], list[Poly]] = {}

@@ -129,7 +129,9 @@ class OreRing:
         """The image under the rules' anti-automorphisms."""
         gens = self.ring.gens
         images = [rule.adjoint_images(gens[slot.x], gens[slot.d]) for rule, slot in self.pairs]
-        return self.evaluate(operator, [x for x, _ in images] + [d for _, d in images], reverse=True)
+        return self.evaluate(
+            operator, [x for x, _ in images] + [d for _, d in images], reverse=True
+        )
 
     def checked_multiply(self, left: Poly, right: Poly) -> Poly:
         """The product, refused beforehand if it could pass the limits."""
@@ -168,7 +170,9 @@ class OreRing:
         """Bounds on the terms of D^order·x^degree and on the bits of their coefficients."""
         bits = 0 if rule.twist == 1 else self.field.power_height([rule.twist + 1], order * degree)
         if rule.drop is None:
-            return 1, 0 if rule.twist == 1 else self.field.power_height([rule.twist], order * degree)
+            return 1, 0 if rule.twist == 1 else self.field.power_height(
+                [rule.twist], order * degree
+            )
         steps = min(order, degree) if rule.two_sided else degree
         if rule.has_q and self.field.constant_count:
             bits = self.field.power_height([rule.twist], order * degree) * (order + degree)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 
 from .fields import Expansion, Field
@@ -33,8 +34,9 @@ class Printer:
         return f"({text})"
 
     def quotient(self, numerator: str, denominator: str) -> str:
-        """A quotient of two polynomials in the constants."""
-        return f"({numerator})/({denominator})"
+        """A quotient of two polynomials."""
+        above = self.group(numerator) if re.search(r".[-+/]|\^", numerator) else numerator
+        return f"{above}/{denominator if denominator.isidentifier() else self.group(denominator)}"
 
     def polynomial(self, terms: Iterable[tuple[Exponents, Scalar]]) -> str:
         """The sum of the terms, in the order given."""

@@ -32,7 +32,10 @@ def add_part(
     for block in blocks:
         seen = [m for m, k in zip(block.terms, system.components(block.terms, index)) if k == level]
         shared = {
-            m for i, top in block.levels for m, k in zip(part, system.components(part, i)) if k == top
+            m
+            for i, top in block.levels
+            for m, k in zip(part, system.components(part, i))
+            if k == top
         }
         if shared != set(seen):
             return None

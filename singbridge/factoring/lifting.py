@@ -42,7 +42,9 @@ class _Rees:
         self.pairs = [
             (
                 ore.rules[i],
-                Slot(self.ring, 1 + i, 1 + ore.n + i, self.z ** (polytope.gap(face.weight, i) or 0)),
+                Slot(
+                    self.ring, 1 + i, 1 + ore.n + i, self.z ** (polytope.gap(face.weight, i) or 0)
+                ),
             )
             for i in polytope.active
         ]
@@ -163,13 +165,17 @@ class Lifter:
                     product[m] = product[m] + coefficient * c if m in product else coefficient * c
         return product
 
-    def _reorder(self, d_exponents: Exponents, x_exponents: Exponents) -> list[tuple[Packed, Scalar]]:
+    def _reorder(
+        self, d_exponents: Exponents, x_exponents: Exponents
+    ) -> list[tuple[Packed, Scalar]]:
         """The top part of D^d·x^x, with each monomial taken relative to x^x·D^d."""
         terms = self._reordered.get((d_exponents, x_exponents))
         if terms is None:
             system, ore = self.system, self.face.polytope.ore
             start = system.pack(x_exponents + d_exponents)
-            changes = [(system.pack(e) - start, c) for e, c in ore.reordered(d_exponents, x_exponents)]
+            changes = [
+                (system.pack(e) - start, c) for e, c in ore.reordered(d_exponents, x_exponents)
+            ]
             terms = [(m, c) for m, c in changes if system.component(m, self.face.index) == 0]
             self._reordered[d_exponents, x_exponents] = terms
         return terms
@@ -200,7 +206,7 @@ class Lifter:
         levels: tuple[int, int],
         elements: tuple[list[_Element], list[_Element]],
     ) -> list[Lift]:
-        rees, rows = lift.rees, {}
+        rees, rows = lift.rees, dict[Packed, int]()
         columns = self._columns(tops, elements, rows)
         count, start, pack = len(columns), rees.first_unknown, self.system.pack
         # One right-hand side for each monomial in the unknowns, so that elimination also finds
@@ -211,7 +217,9 @@ class Lifter:
             row = rows.setdefault(pack(exponents[1:start]), len(rows))
             sides.setdefault(exponents[start:], {})[row] = c
         monomials = sorted(sides, key=lambda e: (sum(e), e), reverse=True)
-        pivots, dependent = self.field.row_reduce(columns + [sides[e] for e in monomials], len(rows))
+        pivots, dependent = self.field.row_reduce(
+            columns + [sides[e] for e in monomials], len(rows)
+        )
         if pivots and pivots[-1] >= count and not any(monomials[pivots[-1] - count]):
             return []
         # For each column, its value (or, past `count`, an equation) by monomials in the unknowns.

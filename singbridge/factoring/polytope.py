@@ -56,7 +56,9 @@ class Polytope:
     def gap(self, weight: Weight, pair: int) -> int | None:
         """How far the lower term of a pair's relation lies below x·D; None without one."""
         drop = self.ore.rules[pair].drop
-        return None if drop is None else drop[0] * weight[pair] + drop[1] * weight[self.ore.n + pair]
+        return (
+            None if drop is None else drop[0] * weight[pair] + drop[1] * weight[self.ore.n + pair]
+        )
 
     def weight(self, pairs: Iterable[int], u: int, v: int) -> Weight:
         """The vector with u for the x and v for the D of these pairs, and 0 elsewhere."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 from ..algebra.ore import OreRing
 from ..algebra.polynomials import Poly, Scalar
@@ -97,12 +97,23 @@ class Poset:
             node = lowers[k]
         return constant * self.divisor(node).leading_coefficient(), factors
 
-    def edges(self) -> Iterator[tuple[int, int, Poly]]:
-        """(upper, lower, irreducible) for each covering relation."""
-        for upper, lowers in enumerate(self.covers):
-            for k, lower in enumerate(lowers):
-                self._scalar(upper, k)
-                yield upper, lower, self.factor(upper, k)
+    def index(self, factors: Sequence[Poly]) -> int | None:
+        """The inverse of `chain`, for factors in normal form; None if they are no chain."""
+        index, node = 0, 0
+        for factor in factors:
+            for k, lower in enumerate(self.covers[node]):
+                if self.factor(node, k) == factor:
+                    node = lower
+                    break
+                index += self._paths[lower]
+            else:
+                return None
+        return None if self.covers[node] else index
+
+    def verified_factor(self, upper: int, k: int) -> Poly:
+        """`factor`, after multiplying its edge back."""
+        self._scalar(upper, k)
+        return self.factor(upper, k)
 
 
 def order_divisors(ore: OreRing, operator: Poly, splits: Sequence[tuple[Poly, Poly]]) -> Poset:

@@ -46,16 +46,20 @@ class Search:
     def load(self, weights: Sequence[Weight]) -> list[Face]:
         """The faces of these weights, factored in as few round trips as possible."""
         made, computation = self._made, self.computation
-        new = {w: make_face(self.polytope, w, computation.grading) for w in weights if w not in made}
+        new = {
+            w: make_face(self.polytope, w, computation.grading) for w in weights if w not in made
+        }
         made.update(new)
         faces = [face for face in new.values() if face]
         for ring in {id(face.ring): face.ring for face in faces}.values():
             batch = [face for face in faces if face.ring is ring]
-            for face, factors in zip(batch, computation.factorize(ring, [f.polynomial for f in batch])):
+            for face, factors in zip(
+                batch, computation.factorize(ring, [f.polynomial for f in batch])
+            ):
                 face.set_factors(factors)
                 if computation.trace:
                     computation.trace(f"face of weight {face.weight}: {self._text(face.top)}")
-        return [face for weight in weights if (face := made[weight])]
+        return [loaded for weight in weights if (loaded := made[weight])]
 
     @cached_property
     def faces(self) -> list[Face]:

@@ -49,7 +49,9 @@ class Solver:
                 nonzero = tuple([ring.substitute(f, *solved) for f in nonzero])
                 stack.append(([*substitution, solved], fresh, Conditions((), nonzero)))
             else:
-                stack += [(substitution, *rest) for rest in self._split(ring, fresh, known, nonzero)]
+                stack += [
+                    (substitution, *rest) for rest in self._split(ring, fresh, known, nonzero)
+                ]
 
     def _split(
         self,
@@ -118,7 +120,10 @@ class Solver:
     def _report(self, ring: PolynomialRing, equations: Sequence[Poly]) -> None:
         if trace := self.computation.trace:
             printer = Printer(self.field, ring.names, self.computation.algebra.constants)
-            trace("    system: " + ", ".join(f"{printer.polynomial(ring.terms(f))} = 0" for f in equations))
+            trace(
+                "    system: "
+                + ", ".join(f"{printer.polynomial(ring.terms(f))} = 0" for f in equations)
+            )
 
 
 def _solve_for_one(ring: PolynomialRing, equation: Poly) -> tuple[int, Poly] | None:

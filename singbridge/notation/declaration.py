@@ -23,6 +23,8 @@ from .syntax import Name, is_name, parse, plain, walk
 
 Names = str | Iterable[Any]
 Twists = str | int | Fraction | Sequence[Any]
+# A field, the names of its constants, and its minimal polynomial in a standard spelling.
+NamedField = tuple[Field, tuple[str, ...], str | None]
 
 
 def name_list(names: Names | None, what: str) -> tuple[str, ...]:
@@ -60,10 +62,8 @@ def twist_list(q: Twists | None) -> tuple[str, ...]:
 
 
 def rule_from_name(operator: str, with_q: bool) -> str:
-    """The rule that an operator's first letter stands for."""
-    rule = {"d": "weyl", "∂": "weyl", "s": "shift"}.get(operator[0].lower())
-    if rule is None:
-        raise InputError(f"the name {operator!r} does not tell its rule; say which algebra is meant")
+    """A name that begins with S or s is a shift, and any other a derivative."""
+    rule = "shift" if operator[0] in "sS" else "weyl"
     return "q" + rule if with_q else rule
 
 
@@ -91,22 +91,9 @@ def declare(
         RULES[rule].prefix + variable for rule, variable in zip(rule_names, variable_names)
     )
     twists = _twist_for_each_pair(twists, rule_names)
-    parameter_names = name_list(parameters, "a parameter")
-    if not isinstance(characteristic, int):
-        raise InputError(f"the characteristic must be an integer, not {characteristic!r}")
-    constants = parameter_names
-    if minimal_polynomial is not None:
-        minimal_polynomial = str(minimal_polynomial)
-        constants = names_in(minimal_polynomial)
-    if sum(map(bool, (parameter_names, minimal_polynomial is not None, characteristic))) > 1:
-        raise InputError(
-            "parameters, a minimal polynomial and a characteristic cannot be combined"
-            + (f" (the parameters are {', '.join(parameter_names)})" if parameter_names else "")
-        )
-    if len(constants) > MAX_PARAMETERS:
-        raise LimitError(f"the algebra exceeds the limit of {MAX_PARAMETERS} parameters")
+    field, constants, minimal_text = declare_field(parameters, minimal_polynomial, characteristic)
+    parameter_names = () if minimal_text else constants
     _refuse_clashes(variable_names + operator_names + constants)
-    field, minimal_text = make_field(constants, minimal_polynomial, characteristic)
     scalars = commutative(field, (), constants)
     twists = tuple(scalars.printer.scalar(_twist(text, scalars)) for text in twists)
     description = Description(
@@ -121,7 +108,9 @@ def declare(
     # Of two threads that build the same algebra at once, both keep the first.
     if description not in _algebras:
         pairs = [RULES[r](field, _twist(t, scalars)) for r, t in zip(rule_names, twists)]
-        _algebras.setdefault(description, Presentation(description, OreRing(field, pairs), constants))
+        _algebras.setdefault(
+            description, Presentation(description, OreRing(field, pairs), constants)
+        )
     return _algebras[description]
 
 
@@ -209,16 +198,31 @@ def read_polynomial(text: str, algebra: Presentation) -> Poly:
 _fields: dict[tuple[object, ...], Field] = {(0, 0): RATIONALS}
 
 
-def make_field(
-    constants: Sequence[str], minimal_polynomial: str | None, characteristic: int
-) -> tuple[Field, str | None]:
-    """The field, and its minimal polynomial in a standard spelling."""
-    if minimal_polynomial is None:
-        key: tuple[object, ...] = (characteristic, len(constants))
-        if key not in _fields:
-            field = PrimeField(characteristic) if characteristic else FunctionField(len(constants))
-            _fields.setdefault(key, field)
-        return _fields[key], None
+def declare_field(
+    parameters: Names | None, minimal_polynomial: str | None, characteristic: int
+) -> NamedField:
+    """The field that these options describe."""
+    constants = name_list(parameters, "a parameter")
+    if not isinstance(characteristic, int):
+        raise InputError(f"the characteristic must be an integer, not {characteristic!r}")
+    if sum(map(bool, (constants, minimal_polynomial is not None, characteristic))) > 1:
+        raise InputError(
+            "parameters, a minimal polynomial and a characteristic cannot be combined"
+            + (f" (the parameters are {', '.join(constants)})" if constants else "")
+        )
+    if minimal_polynomial is not None:
+        return _number_field(str(minimal_polynomial))
+    if len(constants) > MAX_PARAMETERS:
+        raise LimitError(f"the algebra exceeds the limit of {MAX_PARAMETERS} parameters")
+    key = (characteristic, len(constants))
+    if key not in _fields:
+        field = PrimeField(characteristic) if characteristic else FunctionField(len(constants))
+        _fields.setdefault(key, field)
+    return _fields[key], constants, None
+
+
+def _number_field(minimal_polynomial: str) -> NamedField:
+    constants = names_in(minimal_polynomial)
     if len(constants) != 1:
         raise InputError("a minimal polynomial has exactly one name in it, as in i^2 + 1")
     line, ring = commutative(RATIONALS, constants, ()), RATIONALS.numbered_ring(1)
@@ -235,4 +239,4 @@ def make_field(
         coefficients: dict[tuple[int, ...], Any] = dict(terms)
         dense = [coefficients.get((k,), RATIONALS.zero) for k in range(terms[0][0][0] + 1)]
         _fields.setdefault(key, NumberField(dense))
-    return _fields[key], line.printer.polynomial(terms)
+    return _fields[key], constants, line.printer.polynomial(terms)

@@ -61,7 +61,9 @@ def find_unknown(statement: Statement, is_known: Callable[[str], bool]) -> Unkno
     variables = tuple(variable for variable, _ in arguments[0]) if arguments else ()
     for group, listed in zip(uses, arguments):
         if tuple(v for v, _ in listed) != variables or len(set(variables)) < len(variables):
-            raise statement.error(f"{first.text} needs the same distinct variables each time", group)
+            raise statement.error(
+                f"{first.text} needs the same distinct variables each time", group
+            )
     offsets = [[listed[i][1] for listed in arguments] for i in range(len(variables))]
     lowest = tuple(min(0, *column) for column in offsets)
     return Unknown(plain(first.text), variables, lowest, bool(primed), tuple(map(any, offsets)))

@@ -222,7 +222,9 @@ class _Evaluator:
     def _power(self, node: Power) -> _Value:
         base = self.evaluate(node.base)
         if base.applied:
-            cause = "the equation is nonlinear: a power of the unknown (for derivatives, use primes)"
+            cause = (
+                "the equation is nonlinear: a power of the unknown (for derivatives, use primes)"
+            )
             raise self.error(cause, node)
         exponent = self._integer(node.exponent)
         operator = self._inverse(base.operator, node) if exponent < 0 else base.operator

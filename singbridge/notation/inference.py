@@ -106,7 +106,9 @@ def _unknown(statement: Statement, given: set[str], words: Sequence[str]) -> Unk
 
 
 def _is_explicit_operator(word: str) -> bool:
-    return word[0] in "∂θ" or (re.match(r"[DS]_?[^\W\d]", word) is not None and word not in _GREEK_WORDS)
+    return word[0] in "∂θ" or (
+        re.match(r"[DS]_?[^\W\d]", word) is not None and word not in _GREEK_WORDS
+    )
 
 
 def _variable_of(operator: str, words: Sequence[str]) -> str:
@@ -129,7 +131,7 @@ def _pairs(
     if not spelled and not unknown:
         # Single letters may be parameters: s in d^2 + s is one.
         spelled = [w for w in candidates if re.fullmatch("[dDsS]([0-9]+|[a-z][0-9]*)", w)]
-        bare = [w for w in ("d", "D", "S", "s") if w in candidates]
+        bare: list[str] = [w for w in ("d", "D", "S", "s") if w in candidates]
         bare.sort(key=lambda word: word.lower() != kind)
         spelled = spelled or bare[:1]
     for word in sorted(spelled, key=lambda word: word[0] in "∂θ"):

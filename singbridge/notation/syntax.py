@@ -116,7 +116,9 @@ class _Builder(Transformer[Token, Any]):
 
     def name(self, children: Any) -> Node:
         token, primes = children
-        return Name(token.start_pos, token.value, sum(_PRIME_COUNTS.get(c, 1) for c in primes or ""))
+        return Name(
+            token.start_pos, token.value, sum(_PRIME_COUNTS.get(c, 1) for c in primes or "")
+        )
 
     def group(self, children: Any) -> Node:
         return Group(children[0].start_pos, children[1:])
@@ -142,7 +144,7 @@ def parse(text: str) -> Statement:
     """The syntax tree of an expression or equation."""
     if len(text) > MAX_TEXT_LENGTH:
         raise LimitError(f"the input exceeds the limit of {MAX_TEXT_LENGTH:,} characters")
-    session = _parser().parse_interactive(text)
+    session: Any = _parser().parse_interactive(text)
     # The parser's stack grows by at most five entries for each level.
     stack, depth = session.parser_state.state_stack, 0
     try:

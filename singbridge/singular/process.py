@@ -15,6 +15,7 @@ import threading
 import tty
 import warnings
 import weakref
+from typing import Any
 
 import pexpect
 
@@ -40,7 +41,7 @@ def _prepare_child() -> None:
     signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGHUP})
 
 
-def _stop(child: pexpect.spawn[bytes], owner: int) -> None:
+def _stop(child: Any, owner: int) -> None:
     """Kill and reap the process; in a forked copy, only let go of its terminal."""
     if os.getpid() == owner and child.pid is not None and not child.terminated:
         with contextlib.suppress(ProcessLookupError, PermissionError):
@@ -61,7 +62,11 @@ class Process:
             warnings.simplefilter("ignore", DeprecationWarning)
             try:
                 self._child: pexpect.spawn[bytes] = pexpect.spawn(
-                    executable, _ARGUMENTS, maxread=1 << 16, preexec_fn=_prepare_child, use_poll=True
+                    executable,
+                    _ARGUMENTS,
+                    maxread=1 << 16,
+                    preexec_fn=_prepare_child,
+                    use_poll=True,
                 )
             except (pexpect.ExceptionPexpect, OSError) as error:
                 raise SingularNotFoundError(f"could not start {executable}: {error}") from error
@@ -95,7 +100,7 @@ class Process:
 
     def _send(self, data: bytes) -> bytes:
         """Write without ever blocking, and return the output that arrived meanwhile."""
-        descriptor, early, rest = self._child.child_fd, [], memoryview(data)
+        descriptor, early, rest = self._child.child_fd, list[bytes](), memoryview(data)
         try:
             while True:
                 check_deadline()

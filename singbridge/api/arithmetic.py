@@ -1,0 +1,169 @@
+"""The operators + - * / ** shared by polynomial and rational operators."""
+
+from __future__ import annotations
+
+import numbers
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from fractions import Fraction
+from operator import add, mul, sub
+from typing import TYPE_CHECKING, Any, Self
+
+from flint import fmpq, fmpz
+
+from ..algebra.fractions import LeftFraction
+from ..algebra.polynomials import Poly
+from ..algebra.presentation import Presentation
+from ..errors import AlgebraMismatchError, InputError
+
+if TYPE_CHECKING:
+    from .algebras import OreAlgebra
+
+
+class Element(ABC):
+    """An immutable element of an algebra, or of its localization at the polynomials in x."""
+
+    __slots__ = ("_algebra", "_fraction")
+    _algebra: OreAlgebra
+    _fraction: LeftFraction
+    _has_denominators = False
+
+    def __init__(self, algebra: OreAlgebra, fraction: LeftFraction) -> None:
+        object.__setattr__(self, "_algebra", algebra)
+        object.__setattr__(self, "_fraction", fraction)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("operators are immutable")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("operators are immutable")
+
+    @property
+    def algebra(self) -> OreAlgebra:
+        """The algebra that it belongs to."""
+        return self._algebra
+
+    @property
+    def _presentation(self) -> Presentation:
+        return self._algebra._presentation
+
+    def _like(self, fraction: LeftFraction) -> Self:
+        return type(self)(self._algebra, fraction)
+
+    def _coerce(self, other: object) -> LeftFraction | None:
+        """The value of an element of the same algebra, or of an exact number."""
+        if isinstance(other, Element):
+            if other._presentation is not self._presentation:
+                raise AlgebraMismatchError(
+                    f"the operands belong to different algebras: {self.algebra} and {other.algebra}"
+                )
+            return other._fraction
+        if isinstance(other, numbers.Rational | fmpq | fmpz):
+            ore = self._presentation.ore
+            value = ore.field.rational(fmpq(int(other.numerator), int(other.denominator)))
+            return LeftFraction.of(ore, ore.ring.one * value)
+        return None
+
+    def _operand(self, other: object) -> LeftFraction:
+        """Like `_coerce`, for methods, which also take text."""
+        value = self._coerce(self._algebra.rational(other) if isinstance(other, str) else other)
+        if value is None:
+            raise InputError(f"expected an operator, text or an exact number, not {other!r}")
+        return value
+
+    def _binary(self, other: object, operation: Callable[[Any, Any], LeftFraction]) -> Self:
+        value = self._coerce(other)
+        if value is None or getattr(other, "_has_denominators", False) > self._has_denominators:
+            return NotImplemented  # type: ignore[no-any-return]
+        return self._like(operation(self._fraction, value))
+
+    def __add__(self, other: object) -> Self:
+        return self._binary(other, add)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: object) -> Self:
+        return self._binary(other, sub)
+
+    def __rsub__(self, other: object) -> Self:
+        return self._binary(other, lambda mine, theirs: theirs - mine)
+
+    def __mul__(self, other: object) -> Self:
+        return self._binary(other, mul)
+
+    def __rmul__(self, other: object) -> Self:
+        return self._binary(other, lambda mine, theirs: theirs * mine)
+
+    def __truediv__(self, other: object) -> Self:
+        return self._binary(other, _divide_by_scalar)
+
+    def __neg__(self) -> Self:
+        return self._like(-self._fraction)
+
+    def __pos__(self) -> Self:
+        return self
+
+    def __pow__(self, exponent: int) -> Self:
+        if not isinstance(exponent, numbers.Integral):
+            return NotImplemented
+        if exponent < 0:
+            one = self._operand(1)
+            return self._like(_divide_by_scalar(one, self._fraction) ** -int(exponent))
+        return self._like(self._fraction ** int(exponent))
+
+    def __bool__(self) -> bool:
+        return bool(self._fraction.numerator)
+
+    def __eq__(self, other: object) -> bool:
+        try:
+            value = self._coerce(other)
+        except InputError:
+            return False
+        if value is None:
+            return NotImplemented
+        mine = self._fraction
+        return mine.numerator * value.denominator == value.numerator * mine.denominator
+
+    def __hash__(self) -> int:
+        numerator, denominator = self._fraction.numerator, self._fraction.denominator
+        field = self._presentation.ore.field
+        if not denominator.is_constant():
+            return hash(self.order())
+        if numerator.is_constant():  # equal to a number, so hash like one
+            terms, below = field.expand(numerator.leading_coefficient())
+            if below is None and not any(any(exponents) for exponents, _ in terms):
+                return hash(sum(Fraction(int(c.p), int(c.q)) for _, c in terms))
+        return hash(str(numerator))
+
+    def order(self) -> int:
+        """The total degree in the operators; −1 for zero."""
+        return self._presentation.ore.order(self._fraction.numerator)
+
+    @abstractmethod
+    def __str__(self) -> str: ...
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        ore, fraction = self._presentation.ore, self._fraction
+
+        def stored(polynomial: Poly) -> list[Any]:
+            return [(e, ore.field.expand(c)) for e, c in ore.ring.terms(polynomial)]
+
+        parts = stored(fraction.numerator), stored(fraction.denominator)
+        return _restore, (type(self), self._algebra, *parts)
+
+
+def _restore(kind: type[Element], algebra: OreAlgebra, *parts: list[Any]) -> Element:
+    ore = algebra._presentation.ore
+    polynomials = [ore.ring.from_terms({e: ore.field.collect(*c) for e, c in p}) for p in parts]
+    return kind(algebra, LeftFraction(ore, *polynomials))
+
+
+def _divide_by_scalar(dividend: LeftFraction, divisor: LeftFraction) -> LeftFraction:
+    if not divisor.numerator:
+        raise ZeroDivisionError("division by zero")
+    if not (divisor.numerator.is_constant() and divisor.is_polynomial):
+        raise InputError("only a scalar can be inverted; use divide_right, divide_left or quo_rem")
+    return divisor.inverse() * dividend

@@ -1,0 +1,69 @@
+"""The paper's commutative systems, for users who want to see or solve them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..deadline import time_limit
+from ..factoring.theorem import TheoremSystem
+from ..singular.code import SingularPrinter
+from .commutative import Polynomial, export
+
+if TYPE_CHECKING:
+    from .operators import Operator
+
+
+class GradedSystem:
+    """The system of Theorem 1 for h = p·q, for one choice of the ends of p and q.
+
+    p is `left[0]` plus an unknown multiple of each further entry of `left`, and q likewise from
+    `right`. `unknowns` names those multiples in order, p's first.
+    """
+
+    def __init__(self, operator: Operator, system: TheoremSystem) -> None:
+        self._operator = operator
+        self._system = system
+        algebra, search = operator._presentation, system.search
+        highest, lowest = (
+            tuple(operator._wrap(search.polytope.operator_of(p)) for p in split.face.parts(split))
+            for split in system.branch.splits
+        )
+        #: The highest graded parts of p and q.
+        self.highest: tuple[Operator, ...] = highest
+        #: The lowest graded parts of p and q, up to a scalar that is among the unknowns.
+        self.lowest: tuple[Operator, ...] = lowest
+        self.left, self.right = (
+            tuple(operator._wrap(algebra.grading.operator(f, degree)) for degree, f in elements)
+            for elements in system.elements
+        )
+        letter = "t"
+        while any(name.startswith(letter) for name in algebra.constants):
+            letter += "t"
+        self.unknowns = tuple(f"{letter}{k + 1}" for k in range(system.unknown_count))
+        self.equations: tuple[Polynomial, ...] = tuple(
+            export(algebra.ore.field, self.unknowns, algebra.constants, f) for f in system.equations
+        )
+
+    def singular_script(self) -> str:
+        """A stand-alone script that prints the reduced Gröbner basis; v1 is the first unknown."""
+        system = self._system
+        printer = SingularPrinter(system.computation.field, len(system.ring.names))
+        return "\n".join(
+            [
+                printer.ring_declaration("r"),
+                "ideal equations = " + printer.ideal(system.ring, system.equations, ",\n  ") + ";",
+                "option(redSB);",
+                f"{system.computation.bridge.algorithm}(equations);",
+            ]
+        )
+
+    def solve(self, *, timeout: float | None = None) -> list[tuple[Operator, Operator]]:
+        """The pairs (p, q), neither of them constant, that the solutions in the field give."""
+        with time_limit(timeout):
+            return [
+                (self._operator._wrap(p), self._operator._wrap(q))
+                for p, q in self._system.solutions()
+            ]
+
+    def __repr__(self) -> str:
+        return f"<GradedSystem: {len(self.equations)} equations in {len(self.unknowns)} unknowns>"

@@ -1,0 +1,249 @@
+"""The class of operators with polynomial coefficients."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ..algebra.polynomials import Poly, Scalar
+from ..deadline import time_limit
+from ..errors import InputError, Interrupted, NotDivisibleError, TimeLimitError
+from ..factoring import engine
+from ..factoring.computation import Computation
+from ..factoring.search import Search
+from ..factoring.theorem import theorem_systems
+from ..interop.latex import LatexPrinter
+from ..rational.factorization import has_complete_search, rational_factorization
+from ..rational.line import Line
+from ..singular.bridge import default_bridge
+from .commutative import Polynomial, Singular, export
+from .display import styled
+from .graded_systems import GradedSystem
+from .rational import OverRationalFunctions, RationalFactorization, Solutions, of_lift
+from .results import Factorization, Factorizations
+
+
+class Operator(OverRationalFunctions):
+    """An immutable element of an algebra; call the algebra to make one.
+
+    >>> from singbridge import WeylAlgebra
+    >>> x, Dx = WeylAlgebra("x").gens
+    >>> Dx * x
+    x*Dx + 1
+    """
+
+    __slots__ = ()
+
+    @property
+    def _poly(self) -> Poly:
+        return self._fraction.numerator
+
+    def _wrap(self, polynomial: Poly) -> Operator:
+        return self._algebra._wrap(polynomial)
+
+    def _scalar(self, value: Scalar) -> Operator:
+        return self._wrap(self._presentation.ore.ring.one * value)
+
+    def _factorization(self, constant: Scalar, factors: Iterable[Poly]) -> Factorization:
+        return Factorization(self._scalar(constant), tuple(map(self._wrap, factors)))
+
+    def _polynomial_operand(self, other: object) -> Poly:
+        value = self._operand(other)
+        if not value.is_polynomial:
+            raise InputError("expected an operator without denominators")
+        return value.numerator
+
+    @contextmanager
+    def _computing(self, timeout: float | None, singular: Singular | None) -> Iterator[Computation]:
+        bridge = singular._bridge if singular else default_bridge()
+        try:
+            with time_limit(timeout):
+                yield Computation(self._presentation, bridge)
+        except TimeLimitError as error:
+            error.divisors = tuple(
+                d if isinstance(d, Operator) else self._wrap(d) for d in error.divisors
+            )
+            raise
+        except KeyboardInterrupt:
+            bridge.close()
+            raise Interrupted("interrupted; Singular was stopped") from None
+
+    # Structure
+
+    def degree(self, name: str | Operator | None = None) -> int:
+        """The total degree, or the degree in one generator; −1 for zero."""
+        if name is None:
+            return int(self._poly.total_degree())
+        degrees = self.degrees()
+        if str(name) not in degrees:
+            raise InputError(f"{name} is not one of the generators {', '.join(degrees)}")
+        return degrees[str(name)]
+
+    def degrees(self) -> dict[str, int]:
+        """The degree in each generator."""
+        return dict(zip(self._presentation.generators, map(int, self._poly.degrees())))
+
+    def terms(self) -> dict[tuple[int, ...], Operator]:
+        """The coefficient of each monomial, by its exponents in the order of `algebra.gens`."""
+        return {e: self._scalar(c) for e, c in self._presentation.ore.ring.terms(self._poly)}
+
+    def leading_coefficient(self) -> Operator:
+        """The scalar of the first term, in the degree-lexicographic order."""
+        return self._scalar(self._poly.leading_coefficient())
+
+    def monic(self) -> Operator:
+        """The multiple with leading coefficient 1; zero stays zero."""
+        return self / self.leading_coefficient() if self else self
+
+    def graded_parts(self, *, timeout: float | None = None) -> dict[tuple[int, ...], Polynomial]:
+        """For each degree z, the polynomial f of the part f(θ)·M_z; the highest comes first."""
+        algebra = self._presentation
+        with time_limit(timeout):
+            parts = algebra.grading.parts(self._poly)
+        field, names = algebra.ore.field, algebra.theta_names()
+        return {z: export(field, names, algebra.constants, f) for z, f in parts.items()}
+
+    def adjoint(self, *, timeout: float | None = None) -> Operator:
+        """The image under the algebra's anti-automorphism, which reverses products."""
+        with time_limit(timeout):
+            return self._wrap(self._presentation.ore.adjoint(self._poly))
+
+    def divide_right(self, divisor: object, *, timeout: float | None = None) -> Operator:
+        """The p with self = p·divisor."""
+        return self._divide(divisor, "right", timeout)
+
+    def divide_left(self, divisor: object, *, timeout: float | None = None) -> Operator:
+        """The q with self = divisor·q."""
+        return self._divide(divisor, "left", timeout)
+
+    def _divide(self, divisor: object, side: str, timeout: float | None) -> Operator:
+        with time_limit(timeout):
+            value = self._polynomial_operand(divisor)
+            if not value:
+                raise ZeroDivisionError("division by zero")
+            quotient = self._presentation.ore.divide(self._poly, value, on_right=side == "right")
+        if quotient is None:
+            raise NotDivisibleError(f"{str(divisor)[:200]} is not a {side} divisor")
+        return self._wrap(quotient)
+
+    # Factoring
+
+    def factor(
+        self,
+        *,
+        method: str = "faces",
+        timeout: float | None = None,
+        singular: Singular | None = None,
+    ) -> Factorization:
+        """One factorization into irreducibles. A constant, zero included, has no factors."""
+        with self._computing(timeout, singular) as computation:
+            return self._factorization(*engine.one_factorization(computation, self._poly, method))
+
+    def factorizations(
+        self,
+        *,
+        method: str = "faces",
+        timeout: float | None = None,
+        singular: Singular | None = None,
+    ) -> Factorizations:
+        """All factorizations into irreducibles, up to scalars."""
+        with self._computing(timeout, singular) as computation:
+            return Factorizations(self, engine.divisor_poset(computation, self._poly, method))
+
+    def right_divisors(
+        self,
+        *,
+        method: str = "faces",
+        timeout: float | None = None,
+        singular: Singular | None = None,
+    ) -> list[Operator]:
+        """The right divisors up to scalars, from 1 to the operator itself."""
+        if not self:
+            raise InputError("every operator divides zero, so its divisors cannot be listed")
+        with self._computing(timeout, singular):
+            return self.factorizations(method=method, singular=singular).right_divisors()
+
+    def is_irreducible(
+        self,
+        *,
+        method: str = "faces",
+        timeout: float | None = None,
+        singular: Singular | None = None,
+    ) -> bool:
+        """Whether it is neither a constant nor a product of two operators that are not."""
+        with self._computing(timeout, singular) as computation:
+            return engine.is_irreducible(computation, self._poly, method)
+
+    def graded_systems(
+        self, *, timeout: float | None = None, singular: Singular | None = None
+    ) -> list[GradedSystem]:
+        """The systems of the paper's Theorem 1 that `method="graded"` solves."""
+        with self._computing(timeout, singular) as computation:
+            if len(computation.grading.parts(self._poly)) < 2:
+                return []
+            return [GradedSystem(self, s) for s in theorem_systems(Search(computation, self._poly))]
+
+    def rational_factorization(
+        self,
+        premultiplier: object = None,
+        *,
+        timeout: float | None = None,
+        singular: Singular | None = None,
+    ) -> RationalFactorization:
+        """One factorization over K(x). When time runs out, what is left stays unproved."""
+        scale = None if premultiplier is None else self._polynomial_operand(premultiplier)
+        with self._computing(timeout, singular) as computation:
+            return of_lift(self, rational_factorization(computation, self._poly, scale))
+
+    def solutions(
+        self, *, timeout: float | None = None, singular: Singular | None = None
+    ) -> Solutions:
+        """The solutions that factors of order one yield, as SymPy expressions."""
+        if not has_complete_search(self._presentation.ore):
+            raise InputError("solutions need a Weyl or shift algebra in one variable, over Q")
+        if not self:
+            raise InputError("every function solves the zero operator")
+        from ..interop.sympy_export import symbols_for
+        from ..rational.solutions import solve
+
+        [x] = symbols_for(self._presentation.variables, self._algebra._symbols)
+        with self._computing(timeout, singular) as computation:
+            expressions, closed_forms = solve(Line(computation), self._poly, x)
+        return Solutions(tuple(expressions), self.order(), closed_forms)
+
+    # Other systems. SymPy takes 0.4 s to import, so that waits until it is needed.
+
+    def apply(self, function: Any, *, timeout: float | None = None) -> Any:
+        """The operator applied to a SymPy expression; symbols are matched by name."""
+        from ..interop.sympy_export import apply
+
+        with time_limit(timeout):
+            return apply(self._presentation, self._algebra._symbols, self._poly, function)
+
+    __call__ = apply
+
+    def to_sympy(self, function: Any = None) -> Any:
+        """The left side of the equation for an unknown function, by default f(variables)."""
+        from ..interop.sympy_export import equation
+
+        return equation(self._presentation, self._algebra._symbols, self._poly, function)
+
+    def to_holonomic(self) -> Any:
+        """As a `DifferentialOperator` or `RecurrenceOperator` of `sympy.holonomic`."""
+        from ..interop.sympy_export import holonomic
+
+        return holonomic(self._presentation, self._algebra._symbols, self._poly)
+
+    def format(self, style: str = "text") -> str:
+        """As "text" or "latex", or as a script for "singular", "macaulay2" or "sage"."""
+        return styled(style, self.__str__, self._latex, self._presentation, lambda: self._poly)
+
+    def __str__(self) -> str:
+        return self._presentation.text(self._poly)
+
+    def _latex(self) -> str:
+        return LatexPrinter(self._presentation).operator(self._poly)
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {self._latex()}$"

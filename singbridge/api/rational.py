@@ -1,0 +1,243 @@
+"""Operators with denominators, factorizations over K(x), and solutions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from operator import mul
+from typing import TYPE_CHECKING, Any
+
+from ..algebra.fractions import LeftFraction
+from ..algebra.polynomials import Poly
+from ..algebra.printing import Printer
+from ..deadline import time_limit
+from ..errors import InputError
+from ..interop.latex import LatexPrinter
+from ..rational import euclid, lifts
+from .arithmetic import Element
+from .display import latex_lines, latex_product, text_product
+from .results import Factorization
+
+if TYPE_CHECKING:
+    from .operators import Operator
+
+
+class OverRationalFunctions(Element):
+    """Euclid's algorithm over K(x), in one variable."""
+
+    __slots__ = ()
+
+    def quo_rem(
+        self, divisor: object, *, timeout: float | None = None
+    ) -> tuple[RationalOperator, RationalOperator]:
+        """(Q, R) over K(x) with self = Q·divisor + R, and R of lower order than the divisor."""
+        with time_limit(timeout):
+            quotient, remainder = euclid.quo_rem(self._fraction, self._operand(divisor))
+        return RationalOperator(self._algebra, quotient), RationalOperator(self._algebra, remainder)
+
+    def gcrd(self, other: object, *, timeout: float | None = None) -> Operator:
+        """The greatest common right divisor over K(x), with coprime polynomial coefficients."""
+        with time_limit(timeout):
+            return self._algebra._wrap(euclid.gcrd(self._fraction, self._operand(other)))
+
+    def lclm(self, other: object, *, timeout: float | None = None) -> Operator:
+        """The least common left multiple over K(x), with coprime polynomial coefficients."""
+        with time_limit(timeout):
+            return self._algebra._wrap(euclid.lclm(self._fraction, self._operand(other)))
+
+
+class RationalOperator(OverRationalFunctions):
+    """An operator over K(x), (1/denominator)·numerator, from `OreAlgebra.rational`."""
+
+    __slots__ = ()
+    _has_denominators = True
+
+    @property
+    def numerator(self) -> Operator:
+        """The operator with its denominators cleared."""
+        return self._algebra._wrap(self._fraction.numerator)
+
+    @property
+    def denominator(self) -> Operator:
+        """The polynomial that clears them, from the left."""
+        return self._algebra._wrap(self._fraction.denominator)
+
+    def _written(self, printer: Printer) -> str:
+        ore, fraction = self._presentation.ore, self._fraction
+
+        def text(polynomial: Poly) -> str:
+            return printer.polynomial(ore.ring.terms(polynomial))
+
+        if fraction.is_polynomial:
+            return text(fraction.numerator)
+        summands = []
+        coefficients = ore.by_operator_monomial(fraction.numerator)
+        for powers in sorted(coefficients, key=lambda e: (sum(e), e), reverse=True):
+            part = LeftFraction.of(ore, coefficients[powers], fraction.denominator)
+            monomial = ore.ring.from_terms({(0,) * ore.n + powers: ore.field.one})
+            if part.is_polynomial:
+                summands.append(text(part.numerator * monomial))
+                continue
+            sign = "-" if text(part.numerator).startswith("-") else ""
+            quotient = printer.quotient(
+                text(part.numerator * (-1 if sign else 1)), text(part.denominator)
+            )
+            summands.append(sign + printer.times.join([quotient, *[text(monomial)] * any(powers)]))
+        return " + ".join(summands).replace("+ -", "- ")
+
+    def __str__(self) -> str:
+        return self._written(self._presentation.printer)
+
+    def _latex(self) -> str:
+        return self._written(LatexPrinter(self._presentation))
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {self._latex()}$"
+
+
+@dataclass(frozen=True, repr=False)
+class RationalFactorization:
+    """premultiplier·h = constant·factors[0]·factors[1]···, with factors of positive order."""
+
+    premultiplier: Operator
+    constant: Operator
+    factors: tuple[Operator, ...]
+    #: For each factor, whether it is proved irreducible over K(x).
+    factors_proved: tuple[bool, ...]
+
+    @property
+    def proved(self) -> bool:
+        """Whether every factor is proved irreducible over K(x)."""
+        return all(self.factors_proved)
+
+    @property
+    def rational_factors(self) -> tuple[RationalOperator, ...]:
+        """The same factors over K(x). Their product is h, and all but the first are monic."""
+        algebra, (constant, factors) = self.constant.algebra, self._lifted()._chain()
+        lifted = lifts.PolynomialLift(self.premultiplier._poly, constant, list(factors), [])
+        fractions = lifts.rational_factors(algebra._presentation.ore, lifted)
+        return tuple(RationalOperator(algebra, fraction) for fraction in fractions)
+
+    @classmethod
+    def from_rational_factors(
+        cls, factors: Iterable[RationalOperator | Operator], *, timeout: float | None = None
+    ) -> RationalFactorization:
+        """The polynomial lift. If the product has denominators, h is its numerator."""
+        first, *_ = listed = _elements(factors)
+        with time_limit(timeout):
+            fractions = [first._operand(factor) for factor in listed]
+            proved = [factor.order() == 1 for factor in listed]
+            return of_lift(first, lifts.lift(reduce(mul, fractions).numerator, fractions, proved))
+
+    @classmethod
+    def from_lift(cls, premultiplier: object, factors: Iterable[Operator]) -> RationalFactorization:
+        """The factorization of h = (1/premultiplier)·∏ factors."""
+        first, *_ = listed = _elements(factors)
+        ore = first._presentation.ore
+        scale, *fractions = map(first._operand, [premultiplier, *listed])
+        if not all(f.is_polynomial for f in (scale, *fractions)) or ore.order(scale.numerator) != 0:
+            raise InputError(
+                "a lift has polynomial factors, and a nonzero premultiplier of order 0"
+            )
+        if max(factor.order() for factor in listed) < 1 or not all(listed):
+            raise InputError("a lift needs nonzero factors, and one of positive order")
+        groups = lifts.positive_order_groups(ore, [fraction.numerator for fraction in fractions])
+        proved = [ore.order(group) == 1 for group in groups]
+        lifted = lifts.verified_lift(ore, ore.product(groups), ore.ring.one, groups, proved)
+        return of_lift(first, lifted._replace(premultiplier=scale.numerator))
+
+    def _lifted(self) -> Factorization:
+        return Factorization(self.constant, self.factors)
+
+    def format(self, style: str = "text") -> str:
+        """In a style of `Factorization.format`; a script's h is premultiplier·h."""
+        if style == "latex":
+            left = latex_product("1", [self.premultiplier._latex(), "h"][self.premultiplier == 1 :])
+            lines = [f"{left} = {self._lifted()._latex()}"]
+            if self.premultiplier != 1:
+                lines.append(
+                    "h = " + latex_product("1", (f._latex() for f in self.rational_factors))
+                )
+            return latex_lines(lines + [rf"\text{{{line}}}" for line in self._caveats()])
+        return str(self) if style == "text" else self._lifted().format(style)
+
+    def _caveats(self) -> list[str]:
+        return [
+            f"factor {k} (order {factor.order()}) is not proved irreducible"
+            for k, (factor, proved) in enumerate(zip(self.factors, self.factors_proved), 1)
+            if not proved
+        ]
+
+    def __str__(self) -> str:
+        lines = [f"h = {self._lifted()}"]
+        if self.premultiplier != 1:
+            lines = [f"({self.premultiplier}) * {lines[0]}"]
+            lines.append("h = " + text_product("1", self.rational_factors))
+        return "\n".join(lines + self._caveats())
+
+    __repr__ = __str__
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {self.format('latex')}$"
+
+
+def _elements(factors: Iterable[Element]) -> list[Element]:
+    listed = list(factors)
+    if not listed or not all(isinstance(factor, Element) for factor in listed):
+        raise InputError("give the factors as one or more operators")
+    return listed
+
+
+def of_lift(element: Element, lifted: lifts.PolynomialLift) -> RationalFactorization:
+    """Wrap a lift in the algebra of `element`."""
+    wrap, one = element.algebra._wrap, element._presentation.ore.ring.one
+    factors = tuple(map(wrap, lifted.factors))
+    constant = wrap(one * lifted.constant)
+    return RationalFactorization(
+        wrap(lifted.premultiplier), constant, factors, tuple(lifted.proved)
+    )
+
+
+@dataclass(frozen=True, repr=False)
+class Solutions(Sequence[Any]):
+    """Linearly independent solutions, as a sequence of SymPy expressions."""
+
+    expressions: tuple[Any, ...]
+    #: The order of the operator: the number of solutions that a basis would have.
+    order: int
+    #: How many, at the front, are hyperexponential or hypergeometric terms.
+    closed_forms: int
+
+    @property
+    def complete(self) -> bool:
+        """Whether as many were found as the order."""
+        return len(self) == self.order
+
+    def __len__(self) -> int:
+        return len(self.expressions)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.expressions[index]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.expressions)
+
+    def _summary(self) -> str:
+        return f"found {len(self)} of {self.order} independent solutions"
+
+    def format(self, style: str = "text") -> str:
+        """As "text" or "latex"."""
+        if style == "latex":
+            import sympy
+
+            return latex_lines([rf"\text{{{self._summary()}}}", *map(sympy.latex, self)])
+        if style != "text":
+            raise InputError(f"solutions are written as text or latex, not {style!r}")
+        return "\n".join([self._summary(), *map(str, self)])
+
+    def __repr__(self) -> str:
+        return self.format()
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {self.format('latex')}$"

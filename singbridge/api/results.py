@@ -1,0 +1,187 @@
+"""One factorization, and all of them."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import reduce
+from operator import mul
+from typing import TYPE_CHECKING, Any, overload
+
+from ..deadline import time_limit
+from ..factoring.poset import Poset
+from ..interop.pictures import MOST_NODES, GraphvizError, poset_dot, render
+from ..interop.systems import Chain
+from .display import SHOWN, latex_lines, latex_product, styled, text_product
+
+if TYPE_CHECKING:
+    from .operators import Operator
+
+
+@dataclass(frozen=True, repr=False)
+class Factorization:
+    """constant·factors[0]·factors[1]···, where the constant is an operator of degree 0."""
+
+    constant: Operator
+    factors: tuple[Operator, ...]
+
+    def expand(self) -> Operator:
+        """The product."""
+        return reduce(mul, self.factors, self.constant)
+
+    def monic(self) -> Factorization:
+        """The same factorization with monic factors, as in the paper."""
+        scalars = (factor.leading_coefficient() for factor in self.factors)
+        return Factorization(
+            reduce(mul, scalars, self.constant), tuple(f.monic() for f in self.factors)
+        )
+
+    def _chain(self) -> Chain:
+        return self.constant._poly.leading_coefficient(), [factor._poly for factor in self.factors]
+
+    def _latex(self) -> str:
+        return latex_product(self.constant._latex(), (factor._latex() for factor in self.factors))
+
+    def format(self, style: str = "text") -> str:
+        """As "text" or "latex", or as a script for "singular", "macaulay2" or "sage"."""
+        algebra, chains = self.constant._presentation, [self._chain()]
+        return styled(
+            style, self.__str__, self._latex, algebra, lambda: self.expand()._poly, chains
+        )
+
+    def __str__(self) -> str:
+        return text_product(str(self.constant), self.factors)
+
+    __repr__ = __str__
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {self._latex()}$"
+
+
+class Factorizations:
+    """All factorizations into irreducibles, up to scalars, in a stable order.
+
+    They are the maximal chains of the poset of right divisors. Each is built, and multiplied
+    back, when it is asked for.
+    """
+
+    def __init__(self, operator: Operator, poset: Poset) -> None:
+        self._operator = operator
+        self._poset = poset
+
+    @property
+    def operator(self) -> Operator:
+        """The operator that was factored."""
+        return self._operator
+
+    @property
+    def count(self) -> int:
+        """How many there are."""
+        return self._poset.count
+
+    @property
+    def divisor_count(self) -> int:
+        """How many right divisors there are, up to scalars, with 1 and the operator."""
+        return len(self._poset.covers)
+
+    def right_divisors(self, *, timeout: float | None = None) -> list[Operator]:
+        """The right divisors, from 1 up; each comes after those that divide it."""
+        with time_limit(timeout):
+            return list(map(self._operator._wrap, self._poset.divisors()))
+
+    def __len__(self) -> int:
+        if self.count > sys.maxsize:
+            raise OverflowError("too many factorizations for len(); use .count")
+        return self.count
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __iter__(self) -> Iterator[Factorization]:
+        return map(self.__getitem__, range(self.count))
+
+    @overload
+    def __getitem__(self, index: int) -> Factorization: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Factorization]: ...
+    def __getitem__(self, index: int | slice) -> Factorization | list[Factorization]:
+        if isinstance(index, slice):
+            return [self[k] for k in range(self.count)[index]]
+        return self._operator._factorization(*self._poset.chain(range(self.count)[index]))
+
+    def __contains__(self, item: object) -> bool:
+        if not isinstance(item, Factorization) or item.expand() != self._operator:
+            return False
+        normalize = self._poset.ore.normalize
+        return self._poset.index([normalize(factor._poly) for factor in item.factors]) is not None
+
+    def format(self, style: str = "text", limit: int | None = SHOWN) -> str:
+        """The first `limit` of them (None for all), in a style of `Factorization.format`."""
+        shown = self[:limit]
+        rest = [f"and {self.count - len(shown):,} more"] * (len(shown) < self.count)
+        return styled(
+            style,
+            lambda: "\n".join([*map(str, shown), *(f"... {line}" for line in rest)]),
+            lambda: latex_lines([*(f._latex() for f in shown), *(rf"\text{{{r}}}" for r in rest)]),
+            self._operator._presentation,
+            lambda: self._operator._poly,
+            [factorization._chain() for factorization in shown],
+        )
+
+    def dot(self, max_divisors: int = MOST_NODES, *, timeout: float | None = None) -> str:
+        """The divisor poset as DOT text; a larger one is cut to whole paths and labelled so."""
+        with time_limit(timeout):
+            return poset_dot(self._operator._presentation, self._poset, max_divisors)
+
+    def svg(self, max_divisors: int = MOST_NODES, *, timeout: float | None = None) -> str:
+        """The divisor poset as SVG, drawn by Graphviz."""
+        with time_limit(timeout):
+            return render(self.dot(max_divisors), "svg").decode()
+
+    def graph(self, max_divisors: int = MOST_NODES) -> Graph:
+        """The divisor poset, as an object that notebooks draw."""
+        return Graph(self.dot(max_divisors))
+
+    def __str__(self) -> str:
+        return self.format()
+
+    __repr__ = __str__
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {self.format('latex')}$"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        poset, wrap, shared = self._poset, self._operator._wrap, dict[int, Any]()
+        factors = [
+            [
+                shared.setdefault(id(f), wrap(f))
+                for f in map(poset.factor, [node] * len(lowers), range(len(lowers)))
+            ]
+            for node, lowers in enumerate(poset.covers)
+        ]
+        return _restore, (self._operator, poset.covers, factors)
+
+
+def _restore(
+    operator: Operator, covers: list[list[int]], factors: list[list[Operator]]
+) -> Factorizations:
+    ore = operator._presentation.ore
+    known = {covers.index([]): ore.ring.one} | {0: operator._poly}
+    return Factorizations(operator, Poset(ore, covers, lambda n, k: factors[n][k]._poly, known))
+
+
+@dataclass(frozen=True, repr=False)
+class Graph:
+    """A picture in a notebook, and DOT text elsewhere or without Graphviz."""
+
+    dot: str
+
+    def __repr__(self) -> str:
+        return self.dot
+
+    def _repr_svg_(self) -> str | None:
+        try:
+            return render(self.dot, "svg").decode()
+        except GraphvizError:
+            return None

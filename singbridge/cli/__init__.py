@@ -1,0 +1,1 @@
+"""The command line: commands, batch files and terminal output."""

@@ -1,0 +1,197 @@
+"""The commands that take one operator, and `doctor`."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from .. import __version__
+from ..api.algebras import Reading, WeylAlgebra, read
+from ..api.checking import check_factorization, crosscheck
+from ..api.commutative import Singular
+from ..api.rational import RationalFactorization
+from ..api.results import Factorizations
+from ..deadline import time_limit
+from ..errors import InputError, VerificationError
+from ..factoring.computation import Observer, observed
+from ..interop.pictures import render
+from ..limits import MAX_TEXT_LENGTH
+from ..singular.locate import find_singular
+from . import records
+from .arguments import ALGEBRA_FIELDS
+from .progress import progress
+from .textfiles import open_text
+
+_COMMENT = {"latex": "%", "singular": "//", "macaulay2": "--", "sage": "#"}
+_PICTURES = (".svg", ".png", ".pdf")
+
+
+def _read(options: argparse.Namespace) -> Reading:
+    text = options.expression
+    text = open_text("-").read(MAX_TEXT_LENGTH + 1) if text == "-" else text.strip()
+    return read(text, **{name: getattr(options, name) for name in ALGEBRA_FIELDS})
+
+
+@contextmanager
+def _working(timeout: float | None) -> Iterator[None]:
+    observer = Observer()
+
+    def status() -> str:
+        return f"{observer.branches:,} branches tried, {observer.divisors:,} divisors found"
+
+    with observed(observer), progress(status), time_limit(timeout):
+        yield
+
+
+def _header(reading: Reading) -> list[str]:
+    notes = [f"note: {note}" for note in reading.notes]
+    return [str(reading.operator.algebra), *notes, f"h = {reading.operator}"]
+
+
+def _emit(options: argparse.Namespace, reading: Reading, body: str, summary: str = "") -> None:
+    """Print the header and the body; in another system's language the header is a comment."""
+    header = _header(reading) + [summary] * bool(summary)
+    if comment := _COMMENT.get(options.format):
+        header = [f"{comment} {line}" for line in header if not line.startswith("h = ")]
+        header = [line.encode("ascii", "backslashreplace").decode() for line in header]
+    print("\n".join(header + [body] * bool(body)))
+
+
+def _emit_json(reading: Reading, record: records.Record) -> None:
+    print(json.dumps(record | records.reading_record(reading)))
+
+
+def _count_text(answer: Factorizations, limit: int | None) -> str:
+    text = f"{answer.count} factorization{'s' * (answer.count > 1)}"
+    text += f", {answer.divisor_count} right divisor{'s' * (answer.divisor_count > 1)}"
+    if answer.divisor_count == 2:
+        text += ": h is irreducible"
+    if limit and limit < answer.count:
+        text += f"; the first {limit} follow (--all lists every one)"
+    return text
+
+
+def run_factor(options: argparse.Namespace, singular: Singular) -> int:
+    """`singbridge factor`."""
+    question = records.Question.from_options(options)
+    if options.graph:
+        if question.one or question.rational:
+            raise InputError("--graph shows all divisors, so it excludes --one and --rational")
+        if Path(options.graph).suffix.lower() not in (*_PICTURES, ".dot", ".gv"):
+            raise InputError("the file for --graph must end in .svg, .png, .pdf or .dot")
+    with _working(options.timeout):
+        reading = _read(options)
+        answer = question.answer(reading.operator, singular)
+    if isinstance(answer, Factorizations) and options.graph:
+        _write_graph(answer, Path(options.graph))
+    if options.format == "json":
+        _emit_json(reading, records.answer_record(answer, question.limit))
+    elif not isinstance(answer, Factorizations):
+        summary = "one factorization"
+        if isinstance(answer, RationalFactorization):
+            summary += " over the rational functions" + ", proved irreducible" * answer.proved
+        _emit(options, reading, answer.format(options.format), summary)
+    elif options.format == "text":
+        _emit(options, reading, "", _count_text(answer, question.limit))
+        for index in range(answer.count)[: question.limit]:  # a long list streams
+            print(answer[index])
+    else:
+        body = answer.format(options.format, question.limit)
+        _emit(options, reading, body, _count_text(answer, question.limit))
+    return 0
+
+
+def _write_graph(answer: Factorizations, path: Path) -> None:
+    suffix, dot = path.suffix.lower(), answer.dot()
+    content = render(dot, suffix[1:]) if suffix in _PICTURES else dot.encode()
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from error
+
+
+def run_explain(options: argparse.Namespace, singular: Singular) -> int:
+    """`singbridge explain`."""
+    with time_limit(options.timeout), observed(Observer(trace=print)):
+        reading = _read(options)
+        parts = reading.operator.graded_parts()
+        print(*_header(reading), sep="\n")
+        print("\ngraded parts f(θ)*M_z, by degree z:")
+        for degree, part in parts.items():
+            print(f"  {list(degree)}: {part}")
+        if len(parts) > 1:
+            print("\nsplits P * Q of faces, and what they lift to:")
+        else:
+            print("\nh is graded, so one commutative factorization gives every split")
+        singular._bridge.listener = lambda code, reply: print(
+            f"    Singular> {code}\n    Singular: {reply}"
+        )
+        answer = reading.operator.factorizations(method=options.method, singular=singular)
+    print(f"\n{_count_text(answer, None)}\n{answer}")
+    return 0
+
+
+def run_solve(options: argparse.Namespace, singular: Singular) -> int:
+    """`singbridge solve`."""
+    with _working(options.timeout):
+        reading = _read(options)
+        found = reading.operator.solutions(singular=singular)
+    if options.format == "json":
+        counts = {"order": found.order, "found": len(found), "closed_forms": found.closed_forms}
+        _emit_json(reading, counts | {"solutions": list(map(str, found))})
+    else:
+        _emit(options, reading, found.format(options.format))
+    return 0
+
+
+def run_crosscheck(options: argparse.Namespace, singular: Singular) -> int:
+    """`singbridge crosscheck`; only a bug of ours makes it fail."""
+    with time_limit(options.timeout):
+        reading = _read(options)
+    with progress(lambda: "factoring, then waiting for ncfactor.lib"):
+        report = crosscheck(reading.operator, timeout=options.timeout, singular=singular)
+    if options.format == "json":
+        _emit_json(reading, records.crosscheck_record(report))
+    else:
+        _emit(options, reading, str(report))
+    return int(report.singbridge_is_wrong)
+
+
+def run_check(options: argparse.Namespace, singular: Singular) -> int:
+    """`singbridge check`."""
+    with _working(options.timeout):
+        reading = _read(options)
+        check = check_factorization(reading.operator, options.factors, singular=singular)
+    if options.format == "json":
+        reducible = [
+            {"factor": str(factor), "split": records.factorization_record(split)}
+            for factor, split in check.reducible
+        ]
+        verdict = {"valid": check.valid, "product_matches": check.product_matches}
+        _emit_json(reading, verdict | {"product": str(check.product), "reducible": reducible})
+    else:
+        _emit(options, reading, str(check))
+    return int(not check.valid)
+
+
+def run_doctor(options: argparse.Namespace, singular: Singular) -> int:
+    """`singbridge doctor`."""
+    print(f"singbridge {__version__} on Python {sys.version.split()[0]}")
+    executable, origin = find_singular(options.singular)
+    print(f"Singular: {executable} (from {origin})")
+    with time_limit(30):
+        print(f"version: {singular.version()}")
+        operator = WeylAlgebra("x")("(Dx + x)*(Dx + x + 1)")
+        points = singular.rational_points(["x^2 - 4", "x*y - 2"])
+        if len(points) != 2 or operator.factorizations(singular=singular).count != 2:
+            raise VerificationError("this Singular gave a wrong answer to a known problem")
+    print("factorize, Gröbner bases and rational points: ok")
+    report = crosscheck(WeylAlgebra("x")("x*Dx"), timeout=30, singular=singular)
+    print(f"ncfactor.lib (for crosscheck): {'ok' if report.agrees else report.peer_message}")
+    print(f"Graphviz (for pictures): {shutil.which('dot') or 'not found'}")
+    return 0

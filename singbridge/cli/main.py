@@ -1,0 +1,58 @@
+"""The entry point: dispatch, and errors as messages and exit statuses."""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+
+from ..api.commutative import Singular
+from ..errors import InputError, SingbridgeError, SingularError, TimeLimitError
+from . import commands
+from .arguments import parse_arguments
+from .records import error_record
+
+_COMMANDS = {
+    "factor": commands.run_factor,
+    "explain": commands.run_explain,
+    "solve": commands.run_solve,
+    "crosscheck": commands.run_crosscheck,
+    "check": commands.run_check,
+    "doctor": commands.run_doctor,
+}
+_STATUSES = ((InputError, 2), (TimeLimitError, 3), (SingularError, 4), (SingbridgeError, 1))
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    options = parse_arguments(sys.argv[1:] if arguments is None else arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        if options.command == "batch":
+            from .batch import run_batch  # multiprocessing is slow to import
+
+            return run_batch(options)
+        with Singular(options.singular, groebner=options.groebner) as singular:
+            status = _COMMANDS[options.command](options, singular)
+        sys.stdout.flush()
+        return status
+    except SingbridgeError as error:
+        print(f"singbridge: {error}", file=sys.stderr)
+        if getattr(options, "format", None) == "json":
+            print(json.dumps(error_record(error)))
+        elif isinstance(error, TimeLimitError) and len(error.divisors) > 2:
+            print("right divisors found so far:", *error.divisors[:20], sep="\n  ", file=sys.stderr)
+        return next(status for kind, status in _STATUSES if isinstance(error, kind))
+    except KeyboardInterrupt:
+        print("singbridge: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # The reader has gone, as with `| head`; keep Python's last flush quiet too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        print(f"singbridge: {error}", file=sys.stderr)
+        return 1

@@ -1,0 +1,83 @@
+"""The divisor poset as a Graphviz picture: each path from h to 1 is a factorization."""
+
+from __future__ import annotations
+
+import math
+import shutil
+import subprocess
+
+from ..algebra.presentation import Presentation
+from ..deadline import check_deadline, seconds_left
+from ..errors import SingbridgeError
+from ..factoring.poset import Poset
+
+MOST_NODES = 150
+_LONGEST_LABEL = 34
+
+
+class GraphvizError(SingbridgeError):
+    """Graphviz is missing, or failed."""
+
+
+def _quoted(text: str, longest: int | None = None) -> str:
+    if longest and len(text) > longest:
+        text = text[: longest - 3].rstrip() + "..."
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def poset_dot(algebra: Presentation, poset: Poset, most_nodes: int = MOST_NODES) -> str:
+    """DOT text. Of a poset with too many divisors it keeps whole paths, and says so."""
+    kept: set[int] = set()
+    stack = [0]
+    # Depth first, every node that is taken lies on a finished path to 1.
+    while stack and len(kept) < max(most_nodes, 1):
+        node = stack.pop()
+        while node not in kept:
+            kept.add(node)
+            stack += reversed(poset.covers[node][1:])
+            node = poset.covers[node][0] if poset.covers[node] else node
+    lines = [
+        "digraph divisors {",
+        '  graph [fontname="Helvetica", nodesep=0.35, ranksep=0.45, pad=0.15];',
+        '  node [shape=box, style="rounded,filled", fillcolor="#eef3fb", color="#5b7db1", '
+        'fontname="Helvetica", fontsize=11, height=0.3];',
+        '  edge [color="#8a8a8a", fontcolor="#a3341f", fontname="Helvetica", fontsize=11, '
+        "arrowsize=0.6];",
+    ]
+    if len(kept) < len(poset.covers):
+        caption = f"part of the poset: {len(kept):,} of {len(poset.covers):,} right divisors"
+        lines.append(f'  labelloc="t"; label={_quoted(caption)};')
+    for node in sorted(kept):
+        check_deadline()
+        text = algebra.text(poset.divisor(node))
+        label, tooltip = _quoted(text, _LONGEST_LABEL), _quoted(text, 1000)
+        lines.append(f"  n{node} [label={label}, tooltip={tooltip}];")
+        for k, lower in enumerate(poset.covers[node]):
+            if lower in kept:
+                text = " " + algebra.text(poset.verified_factor(node, k)) + " "
+                label, tooltip = _quoted(text, _LONGEST_LABEL), _quoted(text, 1000)
+                lines.append(f"  n{node} -> n{lower} [label={label}, labeltooltip={tooltip}];")
+    return "\n".join([*lines, "}", ""])
+
+
+def render(dot: str, picture_format: str) -> bytes:
+    """The picture as "svg", "png" or "pdf"."""
+    executable = shutil.which("dot")
+    if executable is None:
+        raise GraphvizError(
+            "Graphviz's `dot` is not on PATH; install graphviz, or ask for DOT text"
+        )
+    left = seconds_left()
+    try:
+        return subprocess.run(
+            [executable, f"-T{picture_format}"],
+            input=dot.encode(),
+            capture_output=True,
+            check=True,
+            timeout=None if left == math.inf else max(left, 0),
+        ).stdout
+    except subprocess.TimeoutExpired:
+        check_deadline()
+        raise
+    except subprocess.CalledProcessError as error:
+        raise GraphvizError(f"Graphviz failed: {error.stderr.decode(errors='replace')}") from error

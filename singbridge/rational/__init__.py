@@ -1,0 +1,1 @@
+"""Operators with coefficients in K(x), on top of the engine and the bridge."""

@@ -1,0 +1,72 @@
+"""Factoring c(x)·h with the polynomial engine, for a given c or a bounded set of them."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+
+from ..algebra.polynomials import Poly
+from ..deadline import check_deadline, no_time_limit
+from ..errors import TimeLimitError
+from ..factoring.computation import Computation
+from ..factoring.engine import divisor_poset
+from .lifts import PolynomialLift, positive_order_groups, verified_lift
+
+_MOST_FACTORS = 2
+
+
+def premultiplied(computation: Computation, operator: Poly, premultiplier: Poly) -> PolynomialLift:
+    """A factorization of premultiplier·operator with the most factors of positive order."""
+    ore = computation.ore
+    poset = divisor_poset(computation, premultiplier * operator)
+    best: dict[int, tuple[int, list[Poly]]] = {}
+    for node in poset.ascending:
+        check_deadline()
+        chains = []
+        for k, lower in enumerate(poset.covers[node]):
+            factor, (count, tail) = poset.factor(node, k), best[lower]
+            chains.append((count + (ore.order(factor) > 0), [factor, *tail]))
+        best[node] = max(chains, key=lambda chain: chain[0], default=(0, []))
+    factors = positive_order_groups(ore, best[0][1])
+    return verified_lift(
+        ore, operator, premultiplier, factors, [ore.order(f) == 1 for f in factors]
+    )
+
+
+def _candidates(computation: Computation, operator: Poly) -> Iterator[Poly]:
+    """1, and the products of one or two atoms.
+
+    The atoms are the variables, the irreducible factors of the coefficients of highest order, and
+    the images of all these under each σ_i and its inverse.
+    """
+    ore = computation.ore
+    yield ore.ring.one
+    order = ore.order(operator)
+    leading = [c for e, c in ore.by_operator_monomial(operator).items() if sum(e) == order]
+    atoms = list(ore.ring.gens[: ore.n])
+    atoms += [f for factors in computation.factorize(ore.ring, leading) for f, _ in factors]
+    for atom, (rule, slot), power in itertools.product(atoms[:], ore.pairs, (1, -1)):
+        scale, offset = rule.theta_map(power)
+        image = ore.ring.gens[slot.x] * scale
+        atoms.append(slot.with_x(atom, image if rule.two_sided else image + offset))
+    distinct = {str(f): f for f in map(ore.normalize, atoms)}.values()
+    for count in range(1, _MOST_FACTORS + 1):
+        for chosen in itertools.combinations_with_replacement(distinct, count):
+            yield math.prod(chosen, start=ore.ring.one)
+
+
+def search_premultipliers(computation: Computation, operator: Poly) -> PolynomialLift:
+    """The first candidate with the most factors; the best so far if time runs out."""
+    ore = computation.ore
+    with no_time_limit():
+        best = verified_lift(ore, operator, ore.ring.one, [operator], [ore.order(operator) == 1])
+    try:
+        for candidate in _candidates(computation, operator):
+            if all(best.proved):
+                break
+            found = premultiplied(computation, operator, candidate)
+            best = found if len(found.factors) > len(best.factors) else best
+    except TimeLimitError:
+        pass  # the result claims no more than `proved` says
+    return best

@@ -1,0 +1,27 @@
+import pytest
+from support import chains, corpus, operator_of
+
+
+@pytest.mark.parametrize("case", corpus())
+def test_recorded_answer(case):
+    h = operator_of(case)
+    found = h.factorizations()
+    assert found.count == case.get("count", found.count)
+    assert found.divisor_count == case.get("divisors", found.divisor_count)
+    divisors = found.right_divisors()
+    assert len(set(divisors)) == found.divisor_count
+    if "factorizations" in case:
+        recorded = {tuple(map(h.algebra, factors)) for factors in case["factorizations"]}
+        assert chains(found) == recorded
+    if "planted" in case:
+        assert h.algebra(case["planted"][-1]).monic() in {d.monic() for d in divisors}
+    assert found[-1].expand() == h
+    assert h.factor() in found
+
+
+@pytest.mark.parametrize("case", corpus(lambda case: "rational_orders" in case))
+def test_rational_orders(case):
+    h = operator_of(case)
+    found = h.rational_factorization()
+    assert sorted(factor.order() for factor in found.factors) == case["rational_orders"]
+    assert found.proved
