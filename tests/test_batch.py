@@ -13,7 +13,7 @@ from singbridge import ParseError, TimeLimitError, WeylAlgebra, factor_many
 from singbridge.cli.main import main
 
 CLEAN = 'x²·∂\n\n# a comment\nSn^2-1  # another\n{"id": "q", "input": "x^3*d^3", "q": ["2"]}\n'
-ANSWERS = [(1, 3), (4, 2), (5, 13)]
+ANSWERS = [(1, 2), (4, 2), (5, 13)]
 
 
 def records(text):

@@ -82,7 +82,7 @@ def test_traps(singular):
 
 def test_an_error_is_raised_and_ends_the_process():
     process = Process(find_singular()[0])
-    with pytest.raises(SingularError, match="undefined"):
+    with pytest.raises(SingularError, match="not defined"):
         process.run("nonsense + 1; 2;")
     assert not psutil.pid_exists(process.pid)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..limits import check_size
 from .ore import OreRing
 from .polynomials import Poly, powers_of
 from .rules import Rule, Slot
@@ -91,7 +92,10 @@ class LeftFraction:
         ore = self.ore
         if self.is_polynomial:
             return LeftFraction.of(ore, ore.checked_power(self.numerator, exponent))
-        # Also for true operators these two powers bound the size from below.
+        if not self.is_function:  # each D meets every denominator to its right
+            size = exponent * ore.order(self.numerator) + 1
+            degree = size * int(self.denominator.total_degree())
+            check_size(degree, size * degree, size * size.bit_length())
         numerator = ore.checked_power(self.numerator, exponent)
         denominator = ore.checked_power(self.denominator, exponent)
         if self.is_function:

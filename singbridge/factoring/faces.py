@@ -10,7 +10,6 @@ import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..algebra.grading import Grading
@@ -18,6 +17,7 @@ from ..algebra.polynomials import Exponents, Poly, PolynomialRing, Scalar
 from ..deadline import check_deadline
 from ..singular.bridge import Factors
 from .graded import GradedOperator, Multiplicities
+from .lazy import lazy
 from .polytope import Part, Polytope
 from .weights import Packed, Weight
 
@@ -77,7 +77,7 @@ class Face(ABC):
         """How many further unknowns the lifting is expected to meet."""
         return 0
 
-    @cached_property
+    @lazy
     def _tables(self) -> list[list[dict[Packed, int]]]:
         """Per family and number of factors placed: how many choices reach each degree of Q."""
         tables = []
@@ -94,7 +94,7 @@ class Face(ABC):
             tables.append(table)
         return tables
 
-    @cached_property
+    @lazy
     def counts(self) -> dict[Packed, int]:
         """How many splits have each degree vector of Q."""
         counts: dict[Packed, int] = {}
@@ -305,7 +305,7 @@ class GradedFace(Face):
         rest, taken = self._rest(split), split.multiplicities
         return sum(min(rest[a], taken[b]) for a, b in self._resonant_pairs)
 
-    @cached_property
+    @lazy
     def _resonant_pairs(self) -> list[tuple[int, int]]:
         polytope, pairs = self.polytope, []
         n = polytope.ore.n

@@ -7,7 +7,6 @@ a branch is dropped only on a contradiction.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 from ..algebra.polynomials import Poly
@@ -15,6 +14,7 @@ from ..deadline import check_deadline
 from .ansatz import Ansatz, Block, add_part
 from .computation import Computation
 from .faces import Face, Split, make_face
+from .lazy import lazy
 from .lifting import Lifter
 from .polytope import Part, Polytope
 from .weights import Packed, Weight
@@ -61,7 +61,7 @@ class Search:
                     computation.trace(f"face of weight {face.weight}: {self._text(face.top)}")
         return [loaded for weight in weights if (loaded := made[weight])]
 
-    @cached_property
+    @lazy
     def faces(self) -> list[Face]:
         """All the faces that may be fixed."""
         polytope = self.polytope

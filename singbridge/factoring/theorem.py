@@ -11,13 +11,13 @@ operators, so it checks the lifting independently.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
 
 from ..algebra.grading import Degree
 from ..algebra.polynomials import Exponents, Poly, Scalar
 from ..deadline import check_deadline
 from ..errors import VerificationError
 from .ansatz import Ansatz
+from .lazy import lazy
 from .polytope import Part
 from .search import Branch, Search
 
@@ -52,7 +52,7 @@ class TheoremSystem:
         count, gens = len(self.elements[0]) - 1, self.ring.gens[: self.unknown_count]
         return [[self.ring.one, *gens[:count]], [self.ring.one, *gens[count:]]]
 
-    @cached_property
+    @lazy
     def equations(self) -> list[Poly]:
         """One polynomial for each degree and each monomial in θ."""
         grading, ring = self.computation.grading, self.ring

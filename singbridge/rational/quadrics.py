@@ -42,7 +42,7 @@ def isotropic_vector(gram: fmpq_mat) -> Vector | None:
 def _squarefree(number: int) -> tuple[int, int]:
     """(core, root) with number = core·root²."""
     root: int = math.prod(int(p) ** (e // 2) for p, e in fmpz(number).factor())
-    return number // root**2, root
+    return number // (root * root), root
 
 
 def _hilbert(a: int, b: int, p: int) -> int:

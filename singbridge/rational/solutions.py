@@ -29,7 +29,7 @@ def solve(line: Line, operator: Poly, x: Any) -> tuple[list[Any], int]:
     solutions = [term(line, certificate, x) for certificate in closed]
     if len(chain) > len(closed):
         terms = [term(line, certificate, x) for certificate in chain]
-        roots = [r for ratio in chain for f in ratio for r in line.roots(f) if r.q == 1]
+        roots = [r for ratio in chain for f in ratio if f for r in line.roots(f) if r.q == 1]
         start = max([0, *(int(root.p) + 1 for root in roots)])
         for k in range(len(closed), len(chain)):
             solution = terms[k]

@@ -13,11 +13,10 @@ import select
 import signal
 import threading
 import tty
-import warnings
 import weakref
-from typing import Any
 
 import pexpect
+from pexpect.fdpexpect import fdspawn
 
 from ..deadline import check_deadline, seconds_left
 from ..errors import Interrupted, SingularCrashError, SingularError, SingularNotFoundError
@@ -32,56 +31,67 @@ _LONGEST_WAIT = 3600.0
 
 _running: weakref.WeakSet[Process] = weakref.WeakSet()
 # Held while a terminal is open but not yet listed in `_running`.
-_spawning = threading.RLock()
+_spawning = threading.Lock()
 
 
-def _prepare_child() -> None:
-    tty.setraw(0)
-    signal.signal(signal.SIGHUP, signal.SIG_DFL)  # even under nohup
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGHUP})
+def _spawn(executable: str) -> tuple[int, int]:
+    """Start Singular as the leader of a session on a new terminal; return its pid and our end.
+
+    pexpect's own spawn forks, which can deadlock in a program with threads.
+    """
+    master, slave = os.openpty()
+    try:
+        tty.setraw(slave)
+        actions = [
+            (os.POSIX_SPAWN_OPEN, 0, os.ttyname(slave), os.O_RDWR, 0),
+            (os.POSIX_SPAWN_DUP2, 0, 1),
+            (os.POSIX_SPAWN_DUP2, 0, 2),
+        ]
+        pid = os.posix_spawn(
+            executable,
+            [executable, *_ARGUMENTS],
+            os.environ,
+            file_actions=actions,
+            setsid=True,
+            setsigmask=(),
+            setsigdef=(signal.SIGHUP,),  # even under nohup
+        )
+    except OSError as error:
+        os.close(master)
+        raise SingularNotFoundError(f"could not start {executable}: {error.strerror}") from error
+    finally:
+        os.close(slave)
+    return pid, master
 
 
-def _stop(child: Any, owner: int) -> None:
+def _stop(pid: int, terminal: int, owner: int) -> None:
     """Kill and reap the process; in a forked copy, only let go of its terminal."""
-    if os.getpid() == owner and child.pid is not None and not child.terminated:
+    if os.getpid() == owner:
         with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(child.pid, signal.SIGKILL)
+            os.killpg(pid, signal.SIGKILL)
         with contextlib.suppress(ChildProcessError):
-            os.waitpid(child.pid, 0)
-    # Marked as ended, so that pexpect neither waits for it nor signals it.
-    child.terminated = child.ptyproc.terminated = child.ptyproc.closed = True
-    child.ptyproc.fileobj.close()
+            os.waitpid(pid, 0)
+    os.close(terminal)
 
 
 class Process:
     """A running Singular. After any failure it is dead, and its owner starts another."""
 
     def __init__(self, executable: str) -> None:
-        with _spawning, warnings.catch_warnings():
-            # Python warns about fork in a threaded program; this child calls exec at once.
-            warnings.simplefilter("ignore", DeprecationWarning)
-            try:
-                self._child: pexpect.spawn[bytes] = pexpect.spawn(
-                    executable,
-                    _ARGUMENTS,
-                    maxread=1 << 16,
-                    preexec_fn=_prepare_child,
-                    use_poll=True,
-                )
-            except (pexpect.ExceptionPexpect, OSError) as error:
-                raise SingularNotFoundError(f"could not start {executable}: {error}") from error
-            self.close = weakref.finalize(self, _stop, self._child, os.getpid())
+        with _spawning:
+            self.pid, terminal = _spawn(executable)
+            self.close = weakref.finalize(self, _stop, self.pid, terminal, os.getpid())
             _running.add(self)
-        self._child.delaybeforesend = self._child.delayafterread = None
-        self.pid = self._child.pid
-        os.set_blocking(self._child.child_fd, False)
+        self._child: fdspawn[bytes] = fdspawn(terminal, maxread=1 << 16, use_poll=True)
+        self._child.delayafterread = None
+        os.set_blocking(terminal, False)
         self._poll = select.poll()
-        self._poll.register(self._child.child_fd, select.POLLIN | select.POLLOUT)
+        self._poll.register(terminal, select.POLLIN | select.POLLOUT)
 
     @property
     def alive(self) -> bool:
         """Whether it can take another call."""
-        return self.close.alive and self._child.isalive()
+        return self.close.alive and not any(e & select.POLLHUP for _, e in self._poll.poll(0))
 
     def run(self, code: str) -> str:
         """Run complete statements and return what they print, within the current deadline."""
@@ -138,14 +148,13 @@ def _crash(output: bytes) -> SingularCrashError:
 
 
 def _after_fork_in_child() -> None:
-    global _spawning
-    _spawning = threading.RLock()
+    _spawning.release()
     for process in list(_running):
         process.close()
 
 
 os.register_at_fork(
-    before=lambda: _spawning.acquire(),
-    after_in_parent=lambda: _spawning.release(),
+    before=_spawning.acquire,
+    after_in_parent=_spawning.release,
     after_in_child=_after_fork_in_child,
 )
