@@ -88,7 +88,7 @@ def test_an_error_is_raised_and_ends_the_process():
 
 
 def test_a_wrong_factorization_is_refused(singular, monkeypatch):
-    monkeypatch.setattr(singular._bridge.process, "run", lambda code: "[[v1-1#1,v1+2#1,]]")
+    monkeypatch.setattr(singular._bridge.process, "run", lambda code: "[[v1-1,v1+2#1,1]]")
     with pytest.raises(SingularError, match="multiply back"):
         singular.factorize("x^2 - 1")
 
@@ -96,7 +96,7 @@ def test_a_wrong_factorization_is_refused(singular, monkeypatch):
 def test_the_librarys_examples_run():
     process = Process(find_singular()[0])
     process.run(f'LIB "{library_path()}";')
-    assert "#2" in process.run("example sbFactor;")
+    assert "#1,2" in process.run("example sbFactor;")
     assert "y^2-x" in process.run("example sbGroebner;")
     assert "[1,1/2]" in process.run("example sbPoints;")
     process.close()

@@ -68,17 +68,18 @@ class _Element:
         numerator = self.numerator / other.numerator
         return self.ring.fraction(numerator * other.denominator, self.denominator)
 
-    def __floordiv__(self, other: _Element) -> Poly:
-        difference = tuple(a - b for a, b in zip(self.monomial(0), other.monomial(0)))
-        if min(difference) < 0:
-            return self.ring.zero
-        return self.ring.from_terms(
-            {difference: self.leading_coefficient() / other.leading_coefficient()}
-        )
-
-    def __divmod__(self, monomial: _Element) -> tuple[_Element, _Element]:
-        high, low = divmod(self.numerator, monomial.numerator)
-        return self.ring.fraction(high, self.denominator), self.ring.fraction(low, self.denominator)
+    def __divmod__(self, divisor: _Element) -> tuple[_Element, _Element]:
+        ring, denominator = self.ring, self.denominator
+        if len(divisor.numerator) == 1 and not any(divisor.numerator.degrees()[len(ring.names) :]):
+            high, low = divmod(self.numerator, divisor.numerator)
+            quotient = ring.fraction(high * divisor.denominator, denominator)
+            return quotient, ring.fraction(low, denominator)
+        [(exponents, lead)] = ring.terms(divisor, limit=1)
+        monomial: Any = ring.from_terms({exponents: ring.field.one})
+        quotient, remainder = self * 0, self
+        while step := divmod(remainder, monomial)[0] / lead:
+            quotient, remainder = quotient + step, remainder - step * divisor
+        return quotient, remainder
 
     def __pow__(self, exponent: int) -> Any:
         if exponent < 0:

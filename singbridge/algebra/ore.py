@@ -20,10 +20,10 @@ def multiply(left: Poly, right: Poly, pairs: Pairs, start: int = 0) -> Poly:
     if start == len(pairs) or not left:
         return left * right
     rule, slot = pairs[start]
-    total = slot.ring.zero
-    for moved_left, moved_right in rule.commute(left, right, slot):
+    total, last = slot.ring.zero, start + 1 == len(pairs)
+    for first, second in rule.commute(left, right, slot):
         check_deadline()
-        total = total + multiply(moved_left, moved_right, pairs, start + 1)
+        total = total + (first * second if last else multiply(first, second, pairs, start + 1))
     return total
 
 
@@ -96,7 +96,7 @@ class OreRing:
                 scale = dividend.leading_coefficient() / (divisor.leading_coefficient() * twist)
                 part = self.ring.from_terms({step: scale})
             else:
-                part = dividend // divisor
+                part = divmod(dividend, divisor)[0]
             quotient = quotient + part
             dividend = dividend - (
                 self.multiply(part, divisor) if on_right else self.multiply(divisor, part)

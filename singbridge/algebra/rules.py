@@ -25,6 +25,8 @@ class Slot(NamedTuple):
     x: int
     d: int
     unit: Poly
+    #: A monomial whose multiples the caller will discard, so that a product may leave them out.
+    cutoff: Poly | None = None
 
     def with_x(self, polynomial: Poly, image: Poly) -> Poly:
         """Substitute `image` for x."""
@@ -130,6 +132,8 @@ class WeylRule(Rule):
         k = 1
         while (left := left.derivative(slot.d)) and (right := right.derivative(slot.x)):
             left = left * slot.unit
+            if slot.cutoff and not (left := divmod(left, slot.cutoff)[1]):
+                return
             if k > 1:
                 left = left / k
             yield left, right

@@ -18,10 +18,12 @@ METHODS = ("faces", "graded")
 
 
 def _as_graded(computation: Computation, operator: Poly) -> GradedOperator | None:
-    grading, terms = computation.grading, computation.ore.ring.terms(operator)
-    degree = grading.degree(terms[0][0])
-    if any(grading.degree(exponents) != degree for exponents, _ in terms):
+    grading = computation.grading
+    degrees = (grading.degree(tuple(map(int, operator.monomial(k)))) for k in range(len(operator)))
+    degree = next(degrees)
+    if any(other != degree for other in degrees):
         return None
+    terms = computation.ore.ring.terms(operator)
     [factors] = computation.factorize(grading.ring, [grading.theta_polynomial(terms)])
     return GradedOperator(grading, degree, factors)
 

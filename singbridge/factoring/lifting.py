@@ -2,9 +2,6 @@
 
 With the top parts P and Q known, layer k of h = p·q is linear: P·q_k + p_k·Q = what is left of h
 there. A kernel brings unknowns t_j, and an overdetermined layer brings equations in them.
-
-The arithmetic runs in the Rees algebra, where a term that lies k layers down carries z^k. The
-next layer is then the lowest power of z.
 """
 
 from __future__ import annotations
@@ -14,12 +11,13 @@ from dataclasses import dataclass, replace
 
 from ..algebra.ore import multiply
 from ..algebra.polynomials import Exponents, Poly, PolynomialRing, Scalar
-from ..algebra.rules import Slot
 from ..deadline import check_deadline
 from .ansatz import Ansatz
 from .computation import Computation
 from .faces import Face, Split
+from .hensel import Hensel
 from .polytope import Part
+from .rees import Rees
 from .systems import Conditions, Solver, Substitution
 from .weights import Packed
 
@@ -28,33 +26,11 @@ _Element = Packed | tuple[Part, Part]
 _Layers = dict[int, list[_Element]]
 
 
-class _Rees:
-    """The Rees algebra of a face, with room for some unknowns."""
-
-    def __init__(self, face: Face, capacity: int) -> None:
-        polytope, ore = face.polytope, face.polytope.ore
-        self.capacity = capacity
-        self.first_unknown = 1 + 2 * ore.n
-        self.constant = (0,) * capacity
-        names = ("z", *ore.ring.names, *[f"t{j}" for j in range(capacity)])
-        self.ring: PolynomialRing = ore.field.ring(names, "lex")
-        self.z = self.ring.gens[0]
-        self.pairs = [
-            (
-                ore.rules[i],
-                Slot(
-                    self.ring, 1 + i, 1 + ore.n + i, self.z ** (polytope.gap(face.weight, i) or 0)
-                ),
-            )
-            for i in polytope.active
-        ]
-
-
 @dataclass(slots=True)
 class Lift:
     """Factors known down to `depth`, with h − left·right, and equations still open."""
 
-    rees: _Rees
+    rees: Rees
     left: Poly
     right: Poly
     remainder: Poly
@@ -68,26 +44,23 @@ class Lifter:
     """Lifts down the weight of one face."""
 
     def __init__(self, computation: Computation, face: Face) -> None:
-        self.computation = computation
         self.face = face
         self.system = face.system
         self.field = computation.field
         self.solver = Solver(computation)
         polytope = face.polytope
-        self._level = self.system.component(polytope.degrees, face.index)
-        self._rees = {0: _Rees(face, 0)}
-        self._operator = self._embed(polytope.coefficients, self._level)
+        self._rees = {0: Rees(face, 0)}
+        level = self.system.component(polytope.degrees, face.index)
+        self._operator = self._rees[0].embed(polytope.coefficients, level)
         self._layers: dict[tuple[Packed, int], _Layers] = {}
         self._commutes = not any(
             polytope.gap(face.weight, i) == 0 or i in polytope.ore.twisted for i in polytope.active
         )
         self._reordered: dict[tuple[Exponents, Exponents], list[tuple[Packed, Scalar]]] = {}
 
-    def _embed(self, part: Part, level: int) -> Poly:
-        exponents, levels = self.system.exponents, self.system.components(part, self.face.index)
-        return self._rees[0].ring.from_terms(
-            {(level - k, *exponents(m)): c for (m, c), k in zip(part.items(), levels)}
-        )
+    def lift_coprime(self, split: Split) -> tuple[Poly, Poly] | None:
+        """The short cut for a split that passes `is_coprime_edge`."""
+        return Hensel(self._rees[0], self._operator).lift(split)
 
     def _prepare(self, ansatz: Ansatz, top: Part) -> tuple[int, Poly, _Layers]:
         """A factor's degree, its known terms, and by depth the elements that it may contain."""
@@ -112,7 +85,7 @@ class Lifter:
                 head = {m: c for (m, c), k in zip(terms.items(), levels) if k == highest}
                 depth = level - highest
                 layers = layers | {depth: [*layers.get(depth, ()), (head, terms)]}
-        return level, self._embed(known, level), layers
+        return level, self._rees[0].embed(known, level), layers
 
     def lifts(
         self, split: Split, left: Ansatz, right: Ansatz, depth_limit: int | None = None
@@ -142,15 +115,11 @@ class Lifter:
 
     def solutions(self, lift: Lift) -> Iterator[tuple[Poly, Poly]]:
         """The splits of h in a finished branch."""
-        ring, rees = self.computation.ore.ring, lift.rees
+        rees = lift.rees
         indices = [rees.first_unknown + j for j in lift.unknowns]
         for point in self.solver.points(rees.ring, indices, lift.conditions.equations):
-            factors = []
-            for factor in (lift.left, lift.right):
-                for index, value in [*point, (0, rees.ring.one)]:
-                    factor = rees.ring.substitute(factor, index, value)
-                factors.append(ring.adopt(factor))
-            yield factors[0], factors[1]
+            left, right = (_apply(rees.ring, point, f) for f in (lift.left, lift.right))
+            yield rees.operator(left), rees.operator(right)
 
     def _top_product(self, left: Part, right: Part) -> Part:
         """The product of two layers in the graded algebra."""
@@ -263,7 +232,7 @@ class Lifter:
         if len(lift.unknowns) + count > lift.rees.capacity:
             capacity = 1 << (len(lift.unknowns) + count).bit_length()
             if capacity not in self._rees:
-                self._rees[capacity] = _Rees(self.face, capacity)
+                self._rees[capacity] = Rees(self.face, capacity)
             adopt = self._rees[capacity].ring.adopt
             left, right, remainder = map(adopt, (lift.left, lift.right, lift.remainder))
             conditions = Conditions(*(tuple(map(adopt, listed)) for listed in lift.conditions))

@@ -34,14 +34,21 @@ class Polytope:
         weights = [*self.commuting_weights, *self.graded_weights, *self._bounding_weights()]
         self.system = system = WeightSystem(weights, box)
         self.coefficients: Part = {system.pack(e): c for e, c in self.terms}
+        system.remember(self.coefficients, (e for e, _ in self.terms))
         self.degrees = system.maximum(self.coefficients)
+        self._tops: dict[int, Part] = {}
 
     def top(self, index: int) -> Part:
         """The top part under weight number `index`."""
-        system = self.system
-        level = system.component(self.degrees, index)
-        levels = system.components(self.coefficients, index)
-        return {m: c for (m, c), k in zip(self.coefficients.items(), levels) if k == level}
+        if index not in self._tops:
+            on_face = self.system.attaining(self.coefficients, self.degrees, index)
+            self._tops[index] = {m: self.coefficients[m] for m in on_face}
+        return self._tops[index]
+
+    def is_axis_vertex(self, weight: Weight) -> bool:
+        """Whether the top part is one power of one generator."""
+        top = self.top(self.system.index[weight])
+        return len(top) == 1 and sum(map(bool, self.system.exponents(next(iter(top))))) <= 1
 
     def part(self, operator: Poly) -> Part:
         """The terms of an operator, by packed monomials."""
@@ -79,7 +86,10 @@ class Polytope:
     def _edge_normals(self, pair: int) -> list[tuple[int, int]]:
         """Outer normals of the edges of one pair's polygon under which x and D (q-)commute."""
         n, drop = self.ore.n, self.ore.rules[pair].drop
-        hull = _convex_hull({(e[pair], e[n + pair]) for e, _ in self.terms})
+        columns: dict[int, list[int]] = {}
+        for exponents, _ in self.terms:
+            columns.setdefault(exponents[pair], []).append(exponents[n + pair])
+        hull = _convex_hull({(a, end(bs)) for a, bs in columns.items() for end in (min, max)})
         normals = []
         for (a, b), (c, d) in zip(hull, hull[1:] + hull[:1]):
             if divisor := math.gcd(d - b, a - c):

@@ -14,6 +14,7 @@ from ..deadline import check_deadline
 from .ansatz import Ansatz, Block, add_part
 from .computation import Computation
 from .faces import Face, Split, make_face
+from .hensel import is_coprime_edge
 from .lazy import lazy
 from .lifting import Lifter
 from .polytope import Part, Polytope
@@ -21,6 +22,8 @@ from .weights import Packed, Weight
 
 # A face with more splits than this is compared with the others before it is used.
 _FEW_SPLITS = 64
+# A lift with k unknowns costs about as much as _GROWTH^k lifts with one more face fixed.
+_GROWTH = 3
 
 
 class Branch(NamedTuple):
@@ -65,7 +68,10 @@ class Search:
     def faces(self) -> list[Face]:
         """All the faces that may be fixed."""
         polytope = self.polytope
-        return self.load(list(dict.fromkeys(polytope.commuting_weights + polytope.graded_weights)))
+        weights = list(dict.fromkeys(polytope.commuting_weights + polytope.graded_weights))
+        if polytope.planar:  # a vertex on an axis adds nothing to the edge that ends there
+            weights = [w for w in weights if not polytope.is_axis_vertex(w)] or weights
+        return self.load(weights)
 
     def root(self) -> Branch:
         """Nothing fixed. The lower bound is below any degree."""
@@ -116,11 +122,16 @@ class Search:
 
     def explore(self, branch: Branch) -> Iterator[tuple[Poly, Poly]]:
         """The splits of h within a branch."""
+        if len(branch.splits) == 1 and is_coprime_edge(split := branch.splits[0]):
+            self.announce(branch, f"lifting coprime parts down the weight {split.face.weight}")
+            if lifted := self.lifter(split.face).lift_coprime(split):
+                yield self.found(*lifted)
+            return
         sizes = [self._kernel_size(branch, split) for split in branch.splits]
         unknowns = min(sizes)
         if unknowns:
             best = self._next_face(branch)
-            if best and best[0] <= 2 * 3**unknowns:
+            if best and best[0] <= _GROWTH**unknowns:
                 for child in self.children(branch, best[1], best[2]):
                     yield from self.explore(child)
                 return

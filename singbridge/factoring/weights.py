@@ -47,6 +47,10 @@ class WeightSystem:
         """The degrees of a monomial."""
         return sum(map(mul, exponents, self.steps))
 
+    def remember(self, monomials: Iterable[Packed], exponents: Iterable[Exponents]) -> None:
+        """Spare `exponents` the work for monomials that were just packed."""
+        self._exponents.update(zip(monomials, exponents))
+
     def exponents(self, monomial: Packed) -> Exponents:
         """The inverse of `pack`."""
         exponents = self._exponents.get(monomial)
@@ -65,9 +69,11 @@ class WeightSystem:
         guard, shift, mask, half = self.guard, self.width * index, self._mask, self._half
         return [(((vector + guard) >> shift) & mask) - half for vector in vectors]
 
-    def below(self, first: Packed, second: Packed) -> bool:
-        """Whether first ≤ second under every weight."""
-        return (second - first + self.guard) & self.guard == self.guard
+    def attaining(self, vectors: Iterable[Packed], level: Packed, index: int) -> list[Packed]:
+        """The vectors that agree with `level` under weight number `index`."""
+        guard, field = self.guard, self._mask << (self.width * index)
+        wanted = (level + guard) & field
+        return [vector for vector in vectors if (vector + guard) & field == wanted]
 
     def maximum(self, vectors: Iterable[Packed]) -> Packed:
         """The greatest degree under each weight: the degrees of a sum of monomials."""

@@ -77,13 +77,12 @@ class Bridge:
 
     def _call(
         self,
-        procedure: str,
         field: Field,
         ring: PolynomialRing,
-        polynomials: Sequence[Poly],
+        expression: Callable[[SingularPrinter], str],
         ordering: str = "dp",
     ) -> list[Any]:
-        """Apply a procedure, written with {} for its argument, to an ideal."""
+        """Evaluate an expression, whose value is a reply, in the right Singular ring."""
         with self._turn():
             process, key = self._running(), (field, len(ring.names), ordering)
             if key not in self._rings:
@@ -91,11 +90,16 @@ class Bridge:
                 process.run(printer.ring_declaration(name, ordering))
                 self._rings[key] = name, printer
             name, printer = self._rings[key]
-            call = procedure.format(printer.ideal(ring, polynomials)) + ";"
+            call = expression(printer) + ";"
             reply = process.run(f"setring {name}; {call}")
         if self.listener:
             self.listener(f"{printer.ring_declaration('r', ordering)} {call}", reply)
         return read_reply(reply, field, ring)
+
+    def _on_ideal(
+        self, procedure: str, ring: PolynomialRing, equations: Sequence[Poly]
+    ) -> Callable[[SingularPrinter], str]:
+        return lambda printer: f'{procedure}({printer.ideal(ring, equations)},"{self.algorithm}")'
 
     def factorize(
         self, field: Field, ring: PolynomialRing, polynomials: Sequence[Poly]
@@ -105,7 +109,7 @@ class Bridge:
         pending = [i for i, (_, rest) in enumerate(results) if rest is not None]
         if pending:
             rests = [normalize(field, ring, rest) for _, rest in results if rest is not None]
-            reply = self._call("sbFactor({})", field, ring, rests)
+            reply = self._call(field, ring, lambda printer: printer.factorizations(ring, rests))
             if len(reply) != len(pending):
                 raise SingularError("Singular's factorize returned too few results")
             for index, rest, listed in zip(pending, rests, reply):
@@ -116,16 +120,14 @@ class Bridge:
         self, field: Field, ring: PolynomialRing, equations: Sequence[Poly], ordering: str = "dp"
     ) -> list[Poly]:
         """The reduced Gröbner basis, normalized; empty for the zero ideal."""
-        procedure = f'sbGroebner({{}},"{self.algorithm}")'
-        basis = self._call(procedure, field, ring, equations, ordering)
+        basis = self._call(field, ring, self._on_ideal("sbGroebner", ring, equations), ordering)
         return [normalize(field, ring, f) for f in basis if f]
 
     def points(
         self, field: Field, ring: PolynomialRing, equations: Sequence[Poly]
     ) -> list[list[Scalar]] | None:
         """The zeros in the field, substituted back; None if the ideal has positive dimension."""
-        procedure = f'sbPoints({{}},"{self.algorithm}")'
-        dimension, *points = self._call(procedure, field, ring, equations)
+        [dimension], *points = self._call(field, ring, self._on_ideal("sbPoints", ring, equations))
         if dimension > 0:
             return None
         if any(f.compose(*point) for point in points for f in equations):
@@ -150,10 +152,10 @@ def _factors_at_sight(
 
 
 def _verified(field: Field, ring: PolynomialRing, polynomial: Poly, listed: list[Any]) -> Factors:
-    """Merge equal factors and check the product; factors alternate with multiplicities."""
+    """Merge equal factors and check the product; the multiplicities come last."""
     merged: dict[str, tuple[Poly, int]] = {}
     product = ring.one
-    for factor, multiplicity in zip(listed[::2], listed[1::2]):
+    for factor, multiplicity in zip(listed[:-1], listed[-1]):
         if not factor.is_constant():
             factor = normalize(field, ring, factor)
             product = product * factor**multiplicity

@@ -34,6 +34,11 @@ class SingularPrinter(Printer):
             code += f" minpoly={written};"
         return code + " short=0;"
 
+    def factorizations(self, ring: PolynomialRing, polynomials: Iterable[Poly]) -> str:
+        """An expression for the list of the factorizations of these polynomials."""
+        calls = "".join(f"sbFactor({self.polynomial(ring.terms(f))})," for f in polynomials)
+        return f'string("[",{calls}"]")'
+
     def ideal(self, ring: PolynomialRing, polynomials: Iterable[Poly], separator: str = ",") -> str:
         """An expression for the ideal with these generators."""
         generators = separator.join(self.polynomial(ring.terms(f)) for f in polynomials)

@@ -21,8 +21,8 @@ class _Shape(Transformer[Any, Any]):
     def list(self, children: Any) -> Any:
         return children
 
-    def count(self, children: Any) -> Any:
-        return int(children[0][1:])
+    def counts(self, children: Any) -> Any:
+        return [int(count) for count in children[0][1:].split(",")]
 
     def polynomial(self, children: Any) -> Any:
         return tuple(children)
