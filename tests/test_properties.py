@@ -9,6 +9,9 @@ from support import FIELDS, RULES, chains, monic_set, random_operator, substitut
 
 from singbridge import QWeylAlgebra, ShiftAlgebra, WeylAlgebra
 from singbridge.factoring import singularities
+from singbridge.factoring.computation import Computation
+from singbridge.factoring.search import Search
+from singbridge.singular.bridge import default_bridge
 
 
 def products(algebra, count, seed=0):
@@ -132,3 +135,21 @@ def test_small_fields_agree_with_exhaustive_search(rule, p):
     ordered = sorted(table, key=lambda h: (-len(table[h]), str(h)))
     for h in ordered[:60] + random.Random(p).sample(ordered, 140):
         assert monic_set(h.right_divisors()) == table[h] | {algebra(1), h}
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_every_split_of_a_face_multiplies_to_its_top_part(rule):
+    algebra = RULES[rule]()
+    computation = Computation(algebra._presentation, default_bridge())
+    for factors in products(algebra, 12, "faces"):
+        search = Search(computation, math.prod(factors)._poly)
+        polytope = search.polytope
+        for face in search.faces:
+            for degrees in face.counts:
+                for split in face.splits(degrees):
+                    left, right = face.parts(split)
+                    product = polytope.ore.multiply(*map(polytope.operator_of, (left, right)))
+                    terms = polytope.part(product)
+                    on_face = search.system.attaining(terms, polytope.degrees, face.index)
+                    assert {m: terms[m] for m in on_face} == face.top
+                    assert search.system.maximum(right) == degrees

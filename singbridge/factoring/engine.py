@@ -11,7 +11,7 @@ from .computation import Computation
 from .graded import GradedOperator
 from .poset import Poset, order_divisors
 from .search import Search
-from .singularities import has_many_singularities, ordinary_splits
+from .singularities import ordinary_splits
 from .theorem import theorem_splits
 
 METHODS = ("faces", "graded")
@@ -33,9 +33,7 @@ def _splits(computation: Computation, operator: Poly, method: str) -> Iterator[t
     if operator.total_degree() < 2:
         return iter(())
     search = Search(computation, operator)
-    if method == "graded":
-        return theorem_splits(search)
-    return ordinary_splits(search) if has_many_singularities(search) else search.splits()
+    return theorem_splits(search) if method == "graded" else ordinary_splits(search)
 
 
 def _check_method(method: str) -> None:

@@ -57,6 +57,10 @@ class Face(ABC):
         self.degrees = self.system.maximum(top)
         #: deg q ≤ deg h − deg P = deg Q + slack, under every weight.
         self.slack = polytope.degrees - self.degrees
+        #: Whether the top part is all of h and products have no lower terms, so nothing is lifted.
+        self.is_whole = len(top) == len(polytope.coefficients) and not any(
+            polytope.gap(weight, i) for i in polytope.active
+        )
         self.families: list[Family] = []
         self.factor_degrees: list[Packed] = []
         self._parts: dict[tuple[Any, ...], tuple[Part, Part]] = {}

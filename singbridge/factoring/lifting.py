@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from operator import mul
 
 from ..algebra.ore import multiply
 from ..algebra.polynomials import Exponents, Poly, PolynomialRing, Scalar
@@ -26,6 +27,10 @@ _Element = Packed | tuple[Part, Part]
 _Layers = dict[int, list[_Element]]
 
 
+class TooManyUnknownsError(Exception):
+    """A lift was given up, because there may be a cheaper way."""
+
+
 @dataclass(slots=True)
 class Lift:
     """Factors known down to `depth`, with h − left·right, and equations still open."""
@@ -35,8 +40,8 @@ class Lift:
     right: Poly
     remainder: Poly
     depth: int
-    #: The numbers of the unknowns in use.
-    unknowns: tuple[int, ...]
+    #: The generators in use as unknowns, each with the depth at which it came in.
+    unknowns: dict[int, int]
     conditions: Conditions
 
 
@@ -87,8 +92,31 @@ class Lifter:
                 layers = layers | {depth: [*layers.get(depth, ()), (head, terms)]}
         return level, self._rees[0].embed(known, level), layers
 
-    def lifts(
-        self, split: Split, left: Ansatz, right: Ansatz, depth_limit: int | None = None
+    def splits(
+        self, split: Split, left: Ansatz, right: Ansatz, most_unknowns: int
+    ) -> Iterator[tuple[Poly, Poly]]:
+        """The splits of h of the given shape, or `TooManyUnknownsError` at some point."""
+        for lift in self._lifts(split, left, right, most_unknowns, None):
+            rees, equations = lift.rees, lift.conditions.equations
+            for point in self.solver.points(rees.ring, list(lift.unknowns), equations):
+                p, q = (_apply(rees.ring, point, f) for f in (lift.left, lift.right))
+                yield rees.operator(p), rees.operator(q)
+
+    def survives(
+        self, split: Split, left: Ansatz, right: Ansatz, depth: int, most_unknowns: int
+    ) -> bool:
+        """False only if no factors of the given shape agree with h down to `depth`."""
+        coefficients = self.face.polytope.coefficients.values()
+        try:
+            return not all(
+                self.solver.refutes(lift.rees.ring, lift.conditions.equations, coefficients)
+                for lift in self._lifts(split, left, right, most_unknowns, depth)
+            )
+        except TooManyUnknownsError:
+            return True
+
+    def _lifts(
+        self, split: Split, left: Ansatz, right: Ansatz, most_unknowns: int, depth_limit: int | None
     ) -> Iterator[Lift]:
         """The branches that reach h, or that survive down to `depth_limit`."""
         tops = self.face.parts(split)
@@ -96,10 +124,12 @@ class Lifter:
         right_level, q, right_layers = self._prepare(right, tops[1])
         rees, levels = self._rees[0], (left_level, right_level)
         depths = sorted({*left_layers, *right_layers}, reverse=True)
-        stack = [Lift(rees, p, q, self._operator - multiply(p, q, rees.pairs), 0, (), Conditions())]
+        stack = [Lift(rees, p, q, self._operator - multiply(p, q, rees.pairs), 0, {}, Conditions())]
         while stack:
             check_deadline()
             lift = stack.pop()
+            if len(lift.unknowns) > most_unknowns:
+                raise TooManyUnknownsError
             remainder = lift.remainder
             candidates = [k for k in depths if k > lift.depth][-1:]
             if remainder:
@@ -111,15 +141,7 @@ class Lifter:
                 continue
             lift.depth = depth = min(candidates)
             elements = left_layers.get(depth, []), right_layers.get(depth, [])
-            stack += self._solve_layer(lift, tops, levels, elements)
-
-    def solutions(self, lift: Lift) -> Iterator[tuple[Poly, Poly]]:
-        """The splits of h in a finished branch."""
-        rees = lift.rees
-        indices = [rees.first_unknown + j for j in lift.unknowns]
-        for point in self.solver.points(rees.ring, indices, lift.conditions.equations):
-            left, right = (_apply(rees.ring, point, f) for f in (lift.left, lift.right))
-            yield rees.operator(left), rees.operator(right)
+            stack += self._solve_layer(lift, tops, levels, elements, depth_limit)
 
     def _top_product(self, left: Part, right: Part) -> Part:
         """The product of two layers in the graded algebra."""
@@ -174,6 +196,7 @@ class Lifter:
         tops: tuple[Part, Part],
         levels: tuple[int, int],
         elements: tuple[list[_Element], list[_Element]],
+        depth_limit: int | None,
     ) -> list[Lift]:
         rees, rows = lift.rees, dict[Packed, int]()
         columns = self._columns(tops, elements, rows)
@@ -185,7 +208,10 @@ class Lifter:
         for exponents, c in rees.ring.terms(layer):
             row = rows.setdefault(pack(exponents[1:start]), len(rows))
             sides.setdefault(exponents[start:], {})[row] = c
-        monomials = sorted(sides, key=lambda e: (sum(e), e), reverse=True)
+        weights = [lift.unknowns.get(start + j, 0) for j in range(rees.capacity)]
+        monomials = sorted(
+            sides, key=lambda e: (sum(map(mul, e, weights)), -sum(e), e), reverse=True
+        )
         pivots, dependent = self.field.row_reduce(
             columns + [sides[e] for e in monomials], len(rows)
         )
@@ -216,12 +242,15 @@ class Lifter:
             if j >= count
         ]
         if not equations:
-            return [_advance(lift, left, right)]
+            return [_advance(lift, left, right, depth_limit)]
         lifts = []
-        for substitution, conditions in self.solver.simplify(rees.ring, equations, lift.conditions):
+        branches = self.solver.simplify(
+            rees.ring, equations, lift.conditions, lift.unknowns, thorough=depth_limit is None
+        )
+        for substitution, conditions in branches:
             branch = _substitute(lift, substitution, conditions)
             change = [_apply(rees.ring, substitution, f) for f in (left, right)]
-            branch = _advance(branch, *change)
+            branch = _advance(branch, change[0], change[1], depth_limit)
             if conditions.equations:  # what is left of this layer lies in their ideal
                 branch.remainder -= divmod(branch.remainder, rees.z ** (lift.depth + 1))[1]
             lifts.append(branch)
@@ -238,10 +267,12 @@ class Lifter:
             conditions = Conditions(*(tuple(map(adopt, listed)) for listed in lift.conditions))
             rees = self._rees[capacity]
             lift = Lift(rees, left, right, remainder, lift.depth, lift.unknowns, conditions)
-        zeros = lift.rees.constant
-        fresh = [j for j in range(len(zeros)) if j not in lift.unknowns][:count]
+        zeros, start = lift.rees.constant, lift.rees.first_unknown
+        fresh = [j for j in range(len(zeros)) if start + j not in lift.unknowns][:count]
         monomials = [(*zeros[:j], 1, *zeros[j + 1 :]) for j in fresh]
-        return replace(lift, unknowns=(*lift.unknowns, *fresh)), monomials
+        return replace(
+            lift, unknowns=lift.unknowns | {start + j: lift.depth for j in fresh}
+        ), monomials
 
     def _combination(
         self,
@@ -264,14 +295,19 @@ class Lifter:
         return lift.rees.ring.from_terms(terms)
 
 
-def _advance(lift: Lift, left: Poly, right: Poly) -> Lift:
+def _advance(lift: Lift, left: Poly, right: Poly, depth_limit: int | None) -> Lift:
     """Add to the factors: (p + a)·(q + b) = p·q + p·b + a·(q + b)."""
     pairs = lift.rees.pairs
+    cutoff = None if depth_limit is None else lift.rees.z ** (depth_limit - lift.depth + 1)
+
+    def relevant(factor: Poly) -> Poly:
+        return divmod(factor, cutoff)[1] if cutoff else factor
+
     if right:
-        lift.remainder -= multiply(lift.left, right, pairs)
+        lift.remainder -= multiply(relevant(lift.left), right, pairs)
         lift.right += right
     if left:
-        lift.remainder -= multiply(left, lift.right, pairs)
+        lift.remainder -= multiply(left, relevant(lift.right), pairs)
         lift.left += left
     return lift
 
@@ -284,9 +320,9 @@ def _apply(ring: PolynomialRing, substitution: Substitution, polynomial: Poly) -
 
 def _substitute(lift: Lift, substitution: Substitution, conditions: Conditions) -> Lift:
     rees = lift.rees
-    solved = {index - rees.first_unknown for index, _ in substitution}
+    solved = {index for index, _ in substitution}
     left, right, remainder = (
         _apply(rees.ring, substitution, f) for f in (lift.left, lift.right, lift.remainder)
     )
-    unknowns = tuple(j for j in lift.unknowns if j not in solved)
+    unknowns = {j: depth for j, depth in lift.unknowns.items() if j not in solved}
     return Lift(rees, left, right, remainder, lift.depth, unknowns, conditions)

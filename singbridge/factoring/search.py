@@ -6,7 +6,7 @@ a branch is dropped only on a contradiction.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..algebra.polynomials import Poly
@@ -16,7 +16,7 @@ from .computation import Computation
 from .faces import Face, Split, make_face
 from .hensel import is_coprime_edge
 from .lazy import lazy
-from .lifting import Lifter
+from .lifting import Lifter, TooManyUnknownsError
 from .polytope import Part, Polytope
 from .weights import Packed, Weight
 
@@ -94,7 +94,7 @@ class Search:
             for face in self.load(self.polytope.commuting_weights[:1]):
                 if face.size <= _FEW_SPLITS or not self.polytope.active:
                     return face
-        return min(self.faces, key=lambda face: face.size / len(face.top) ** 2)
+        return min(self.faces, key=lambda f: (not f.is_whole, f.size / len(f.top) ** 2))
 
     def children(self, branch: Branch, face: Face, fitting: list[Packed]) -> Iterator[Branch]:
         """The branches that also fix a split of `face`, with Q of one of the given degrees."""
@@ -122,20 +122,29 @@ class Search:
 
     def explore(self, branch: Branch) -> Iterator[tuple[Poly, Poly]]:
         """The splits of h within a branch."""
-        if len(branch.splits) == 1 and is_coprime_edge(split := branch.splits[0]):
-            self.announce(branch, f"lifting coprime parts down the weight {split.face.weight}")
-            if lifted := self.lifter(split.face).lift_coprime(split):
-                yield self.found(*lifted)
+        newest = branch.splits[-1]
+        if newest.face.is_whole:
+            left, right = map(self.polytope.operator_of, newest.face.parts(newest))
+            yield from self._proper([(left, right)])
+            return
+        if len(branch.splits) == 1 and is_coprime_edge(newest):
+            self.announce(branch, f"lifting coprime parts down the weight {newest.face.weight}")
+            yield from self._proper(filter(None, [self.lifter(newest.face).lift_coprime(newest)]))
             return
         sizes = [self._kernel_size(branch, split) for split in branch.splits]
-        unknowns = min(sizes)
-        if unknowns:
-            best = self._next_face(branch)
-            if best and best[0] <= _GROWTH**unknowns:
+        while True:
+            unknowns = min(sizes)
+            best = self._next_face(branch) if unknowns else None
+            if best and best[0] <= _GROWTH ** min(unknowns, 20):
                 for child in self.children(branch, best[1], best[2]):
                     yield from self.explore(child)
                 return
-        yield from self._lift(branch, branch.splits[sizes.index(unknowns)])
+            chosen = sizes.index(unknowns)
+            try:
+                yield from self._lift(branch, branch.splits[chosen], unknowns + 2)
+                return
+            except TooManyUnknownsError:  # the estimate was too low, so choose again
+                sizes[chosen] = 2 * unknowns + 4
 
     def _next_face(self, branch: Branch) -> tuple[int, Face, list[Packed]] | None:
         """The open face with the fewest splits that fit, their number, and their degrees."""
@@ -171,16 +180,13 @@ class Search:
             self._lifters[face] = Lifter(self.computation, face)
         return self._lifters[face]
 
-    def _lift(self, branch: Branch, split: Split) -> Iterator[tuple[Poly, Poly]]:
-        ansatz = self.ansatz(branch)
-        if ansatz is None:
-            return
-        self.announce(branch, f"lifting down the weight {split.face.weight}")
-        lifter = self.lifter(split.face)
-        for lift in lifter.lifts(split, *ansatz):
-            for left, right in lifter.solutions(lift):
-                if not left.is_constant() and not right.is_constant():
-                    yield self.found(left, right)
+    def _lift(self, branch: Branch, split: Split, most: int) -> Iterator[tuple[Poly, Poly]]:
+        if ansatz := self.ansatz(branch):
+            self.announce(branch, f"lifting down the weight {split.face.weight}")
+            yield from self._proper(self.lifter(split.face).splits(split, *ansatz, most))
+
+    def _proper(self, splits: Iterable[tuple[Poly, Poly]]) -> Iterator[tuple[Poly, Poly]]:
+        return (self.found(p, q) for p, q in splits if not p.is_constant() and not q.is_constant())
 
     def announce(self, branch: Branch, action: str) -> None:
         """Tell the observer that work on a branch begins."""

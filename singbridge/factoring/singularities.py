@@ -12,78 +12,49 @@ from collections.abc import Iterator
 
 from ..algebra.ore import OreRing
 from ..algebra.polynomials import Poly, powers_of
+from .coordinates import centre, edge, shear
 from .faces import CommutingFace, Family, Split
 from .search import Branch, Search
 
 # Measured on products of small operators: below these, the plain search is quicker.
-_MANY_COMBINATIONS = 3000
+_MANY_COMBINATIONS = 500
 _MANY_DIVISORS = 6
 # Layers past the end of the right factor, each of which must vanish.
 _SPARE_LAYERS = 3
 
 
-def has_many_singularities(search: Search) -> bool:
-    """Whether `ordinary_splits` applies and is worth its set-up."""
+def ordinary_splits(search: Search, centred: bool = False) -> Iterator[tuple[Poly, Poly]]:
+    """What `search.splits()` yields, by the steps above wherever they apply and pay."""
     polytope = search.polytope
-    return (
-        polytope.planar
-        and polytope.ore.rules[polytope.active[0]].name == "weyl"
-        and not polytope.ore.field.characteristic
-        and math.prod(face.size for face in search.faces) > _MANY_COMBINATIONS
-    )
+    ore, pair = polytope.ore, polytope.active[0] if polytope.planar else None
+    if pair is None or not ore.rules[pair].two_sided or pair in ore.twisted:
+        return search.splits()
+    # A shear must shorten the operator, so that shearing comes to an end.
+    if not centred and (change := shear(search)):
+        moved = ore.evaluate(polytope.operator, change[0])
+        if len(moved) < len(polytope.operator):
+            return _moved_splits(search, moved, change[1], centred=False)
+    if math.prod(face.size for face in search.faces) <= _MANY_COMBINATIONS:
+        return search.splits()
+    if not centred and (change := centre(search)):
+        moved = ore.evaluate(polytope.operator, change[0])
+        return _moved_splits(search, moved, change[1], centred=True)
+    return search.splits() if ore.field.characteristic else _local_splits(search)
 
 
-def ordinary_splits(search: Search) -> Iterator[tuple[Poly, Poly]]:
-    """What `search.splits()` yields."""
+def _moved_splits(
+    search: Search, moved: Poly, backward: list[Poly], centred: bool
+) -> Iterator[tuple[Poly, Poly]]:
     computation, ore = search.computation, search.polytope.ore
-    forward, backward = _coordinates(search)
-    if forward == list(ore.ring.gens):
-        yield from _local_splits(search)
-        return
-    moved = ore.evaluate(search.polytope.operator, forward)
     if computation.trace:
         computation.trace(f"after an automorphism: {computation.algebra.text(moved)}")
-    for left, right in _local_splits(Search(computation, moved)):
+    for left, right in ordinary_splits(Search(computation, moved), centred):
         yield ore.evaluate(left, backward), ore.evaluate(right, backward)
 
 
-def _edge(search: Search, u: int, v: int) -> CommutingFace | None:
-    weight = search.polytope.weight(search.polytope.active, u, v)
-    faces = [f for f in search.faces if f.weight == weight and isinstance(f, CommutingFace)]
-    return faces[0] if faces else None
-
-
-def _coordinates(search: Search) -> tuple[list[Poly], list[Poly]]:
-    """Images of the generators under a translation, or a Fourier map after one; and the inverse."""
-    ring, n = search.polytope.ore.ring, search.polytope.ore.n
-    i = search.polytope.active[0]
-    x, d = ring.gens[i], ring.gens[n + i]
-    leading, highest = _edge(search, 0, 1), _edge(search, 1, 0)
-    a, b = _most_repeated_root(leading, x), _most_repeated_root(highest, d)
-    forward, backward = list(ring.gens), list(ring.gens)
-    if _divisor_count(highest, x) > _divisor_count(leading, d):
-        forward[i], forward[n + i], backward[i], backward[n + i] = a - d, x + b, d - b, a - x
-    else:
-        forward[i], forward[n + i], backward[i], backward[n + i] = x + a, d + b, x - a, d - b
-    return forward, backward
-
-
-def _divisor_count(face: CommutingFace | None, other: Poly) -> int:
-    return math.prod(count + 1 for f, count in face.factors if f != other) if face else 1
-
-
-def _most_repeated_root(face: CommutingFace | None, generator: Poly) -> Poly:
-    best, root = 0, generator * 0
-    for factor, count in face.factors if face else ():
-        # The generator itself comes last, and so wins a tie.
-        if len(parts := powers_of(factor, generator)) == 2 and count >= best:
-            best, root = count, -parts[0] / parts[1].leading_coefficient()
-    return root
-
-
 def _local_splits(search: Search) -> Iterator[tuple[Poly, Poly]]:
-    polytope, leading = search.polytope, _edge(search, 0, 1)
-    if leading is None:
+    polytope, leading = search.polytope, edge(search, 0, 1)
+    if leading is None or any(face.is_whole for face in search.faces):
         yield from search.splits()
         return
     leading.families = _admissible_families(leading)
@@ -91,8 +62,8 @@ def _local_splits(search: Search) -> Iterator[tuple[Poly, Poly]]:
     root = search.root()
     for branch in search.children(root, origin, origin.fitting(root.lower, root.upper)):
         fitting = leading.fitting(branch.lower, branch.upper)
-        many = sum(leading.counts[degrees] for degrees in fitting) > _MANY_DIVISORS
-        if not many or _has_series_factor(search, branch, leading, fitting):
+        count = sum(leading.counts[degrees] for degrees in fitting)
+        if count <= _MANY_DIVISORS or _has_series_factor(search, branch, leading, fitting, count):
             yield from search.explore(branch)
 
 
@@ -146,7 +117,7 @@ def _integer_exponents(
 
 
 def _has_series_factor(
-    search: Search, branch: Branch, leading: CommutingFace, fitting: list[int]
+    search: Search, branch: Branch, leading: CommutingFace, fitting: list[int], count: int
 ) -> bool:
     """A necessary condition for a split of h that has the given split at x = 0.
 
@@ -180,6 +151,8 @@ def _has_series_factor(
         relaxed = Branch(splits, lower - depth * growth, upper, fixed)
         if ansatz := search.ansatz(relaxed):
             search.announce(relaxed, "testing with power series")
-            if any(search.lifter(face).lifts(origin, *ansatz, depth_limit=depth)):
+            # Each unknown makes the test dearer; past a few, trying the divisors is quicker.
+            affordable = int(math.log(count / _MANY_DIVISORS + 1, 3))
+            if search.lifter(face).survives(origin, *ansatz, depth, affordable):
                 return True
     return False

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
+from ..algebra.fields import RATIONALS, PrimeField, normalize
 from ..algebra.polynomials import Poly, PolynomialRing
 from ..algebra.printing import Printer
 from ..deadline import check_deadline
@@ -13,6 +14,8 @@ from .computation import Computation
 
 # Generators and their values, to be substituted in this order.
 Substitution = list[tuple[int, Poly]]
+_PRIME = PrimeField(536_870_909)
+_HEAVIEST = 200
 
 
 class Conditions(NamedTuple):
@@ -31,9 +34,17 @@ class Solver:
         self.field = computation.field
 
     def simplify(
-        self, ring: PolynomialRing, new: Sequence[Poly], old: Conditions
+        self,
+        ring: PolynomialRing,
+        new: Sequence[Poly],
+        old: Conditions,
+        depths: Mapping[int, int],
+        thorough: bool,
     ) -> Iterator[tuple[Substitution, Conditions]]:
-        """Branches, each with the unknowns that it solves for and the conditions that stay."""
+        """Branches, each with the unknowns that it solves for and the conditions that stay.
+
+        `depths` weights the unknowns. Unless `thorough`, only what is linear in one is solved.
+        """
         self._report(ring, new)
         stack: list[tuple[Substitution, list[Poly], Conditions]] = [([], list(new), old)]
         while stack:
@@ -48,9 +59,12 @@ class Solver:
                 fresh = [ring.substitute(f, *solved) for f in [*fresh, *known]]
                 nonzero = tuple([ring.substitute(f, *solved) for f in nonzero])
                 stack.append(([*substitution, solved], fresh, Conditions((), nonzero)))
+            elif not thorough:
+                yield substitution, Conditions((*known, *fresh), nonzero)
             else:
                 stack += [
-                    (substitution, *rest) for rest in self._split(ring, fresh, known, nonzero)
+                    (substitution, *rest)
+                    for rest in self._split(ring, fresh, known, nonzero, depths)
                 ]
 
     def _split(
@@ -59,6 +73,7 @@ class Solver:
         fresh: list[Poly],
         known: tuple[Poly, ...],
         nonzero: tuple[Poly, ...],
+        depths: Mapping[int, int],
     ) -> list[tuple[list[Poly], Conditions]]:
         """Branch on the equation with the fewest factors; if none splits, pass to a basis."""
         for is_basis in (False, True):
@@ -77,7 +92,7 @@ class Solver:
                 ]
             if is_basis or len(fresh) + len(known) < 2:
                 break
-            fresh, known = self._groebner(ring, [*fresh, *known]), ()
+            fresh, known = self._groebner(ring, [*fresh, *known], depths), ()
             if any(f.is_constant() or _solve_for_one(ring, f) for f in fresh):
                 return [(fresh, Conditions((), nonzero))]
         return [([], Conditions((*known, *fresh), nonzero))]
@@ -96,12 +111,41 @@ class Solver:
             for factors in self.computation.factorize(small, system)
         ]
 
-    def _groebner(self, ring: PolynomialRing, equations: Sequence[Poly]) -> list[Poly]:
-        indices = _occurring(equations)
+    def _groebner(
+        self, ring: PolynomialRing, equations: Sequence[Poly], depths: Mapping[int, int]
+    ) -> list[Poly]:
+        """An equation of layer k has degree at most k when each unknown weighs its depth. With
+        these weights a basis takes milliseconds where the degree ordering takes minutes."""
+        indices = sorted(_occurring(equations), key=lambda j: -depths[j])
+        ordering = f"Wp({','.join(str(_small(depths[j], depths)) for j in indices)})"
         small = self.field.numbered_ring(len(indices))
         system = [_compress(ring, small, indices, f) for f in equations]
-        basis = self.computation.bridge.groebner(self.field, small, system)
+        basis = self.computation.bridge.groebner(self.field, small, system, ordering)
         return [_spread(ring, small, indices, f) for f in basis]
+
+    def refutes(
+        self, ring: PolynomialRing, equations: Sequence[Poly], coefficients: Iterable[Any]
+    ) -> bool:
+        """True only if no factor of an operator with these coefficients solves the equations.
+
+        Where the operator's coefficients are units at a prime, those of its factors are integers
+        there (Gauss's lemma). So a system without solutions modulo the prime has none that count.
+        """
+        if not equations or self.field is not RATIONALS:
+            return False
+        if any(c.p * c.q % _PRIME.characteristic == 0 for c in coefficients):
+            return False
+        indices = _occurring(equations)
+        small = _PRIME.numbered_ring(len(indices))
+        system = []
+        for equation in equations:
+            terms: Any = ring.terms(normalize(RATIONALS, ring, equation))
+            system.append(
+                small.from_terms(
+                    {tuple(e[j] for j in indices): _PRIME.rational(c) for e, c in terms}
+                )
+            )
+        return self.computation.bridge.groebner(_PRIME, small, system) == [small.one]
 
     def points(
         self, ring: PolynomialRing, indices: Sequence[int], equations: Sequence[Poly]
@@ -124,6 +168,11 @@ class Solver:
                 "    system: "
                 + ", ".join(f"{printer.polynomial(ring.terms(f))} = 0" for f in equations)
             )
+
+
+def _small(depth: int, depths: Mapping[int, int]) -> int:
+    """Lexicographic weights give huge depths, which Singular cannot take; scale them down."""
+    return max(1, depth // (max(depths.values()) // _HEAVIEST + 1))
 
 
 def _solve_for_one(ring: PolynomialRing, equation: Poly) -> tuple[int, Poly] | None:

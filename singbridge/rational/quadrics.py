@@ -42,7 +42,7 @@ def isotropic_vector(gram: fmpq_mat) -> Vector | None:
 def _squarefree(number: int) -> tuple[int, int]:
     """(core, root) with number = core·root²."""
     root: int = math.prod(int(p) ** (e // 2) for p, e in fmpz(number).factor())
-    return number // (root * root), root
+    return int(number // root**2), root
 
 
 def _hilbert(a: int, b: int, p: int) -> int:
@@ -51,7 +51,7 @@ def _hilbert(a: int, b: int, p: int) -> int:
     u, v = a // p**alpha, b // p**beta
     if p == 2:
         exponent = (u - 1) * (v - 1) // 4 + alpha * (v * v - 1) // 8 + beta * (u * u - 1) // 8
-        return 1 - 2 * (exponent % 2)
+        return -1 if exponent % 2 else 1
     unit = (-1) ** (alpha and beta) * u**beta * v**alpha
     return 1 if pow(unit, (p - 1) // 2, p) == 1 else -1
 
