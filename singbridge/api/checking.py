@@ -149,9 +149,9 @@ def crosscheck(
         ours = operator.factorizations(singular=singular)
         seconds = time.perf_counter() - start
     try:
-        run = Ncfactor(operator._presentation, operator._poly, computation.bridge.executable).run(
-            timeout
-        )
+        executable = computation.bridge.executable
+        with Ncfactor(operator._presentation, operator._poly, executable) as peer:
+            run = peer.run(timeout)
     except SingularNotFoundError:
         raise
     except SingularError as error:  # the library or the ring could not be set up

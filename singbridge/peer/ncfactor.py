@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import time
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 from ..algebra.polynomials import Poly
 from ..algebra.presentation import Presentation
@@ -52,8 +52,14 @@ class Ncfactor:
             f"poly h = {printer.polynomial(ore.ring.terms(operator))}; list answer;"
         )
 
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.process.close()
+
     def run(self, timeout: float | None) -> PeerRun:
-        """Factor, and end the process. The peer's failure is a result."""
+        """Factor. The peer's failure is a result."""
         start = time.perf_counter()
         try:
             with time_limit(timeout):
@@ -65,6 +71,4 @@ class Ncfactor:
         except SingularError as error:
             status: Status = "crash" if isinstance(error, SingularCrashError) else "error"
             return PeerRun(status, time.perf_counter() - start, [], str(error)[:300])
-        finally:
-            self.process.close()
         return PeerRun("finished", seconds, listed)
