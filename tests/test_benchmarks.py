@@ -1,0 +1,22 @@
+"""The benchmark runs, selects and resumes. Its figures are not tested."""
+
+import json
+import subprocess
+import sys
+
+from support import ROOT
+
+
+def test_a_run_is_stored_and_resumed(tmp_path):
+    results = tmp_path / "results.jsonl"
+
+    def benchmark(*patterns):
+        command = [sys.executable, "-m", "benchmarks", "--peers", "ncfactor", "--results", results]
+        return subprocess.check_output([*command, *patterns], cwd=ROOT, text=True)
+
+    benchmark("h3")
+    first = results.read_text()
+    report = benchmark("h[34]")
+    assert results.read_text().startswith(first)
+    assert [json.loads(line)["count"] for line in results.read_text().splitlines()] == [60] * 4
+    assert "singbridge finished 2 of 2 cases" in report
