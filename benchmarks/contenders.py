@@ -19,9 +19,9 @@ from singbridge.peer.ncfactor import Ncfactor
 from .cases import operator_of
 
 LISTED = 1000
-REPEATS = 7
+REPEATS = 25
 # A program is run again only while it has used less than this in all.
-REPEAT_SECONDS = 1.0
+REPEAT_SECONDS = 2.0
 
 
 def peak_megabytes(pid):
@@ -34,9 +34,10 @@ def peak_megabytes(pid):
 
 def repeated(run):
     """The last result of a few runs, with their median time."""
+    end = time.perf_counter() + REPEAT_SECONDS
     results = [run()]
     while results[-1]["status"] == "finished" and len(results) < REPEATS:
-        if sum(result["seconds"] for result in results) > REPEAT_SECONDS:
+        if time.perf_counter() > end:
             break
         results.append(run())
     if results[-1]["status"] != "finished":
@@ -148,11 +149,7 @@ print("done " | toString(floor(1e9 * timed#0)) | " " | toString(#(timed#1)) | " 
             "megabytes": memory,
         }
 
-    # Start-up takes a second, so repeat only twice more.
-    results = [run()]
-    while len(results) < 3 and results[-1]["status"] == "finished" and results[-1]["seconds"] < 0.3:
-        results.append(run())
-    return sorted(results, key=lambda result: result["seconds"])[len(results) // 2]
+    return repeated(run)
 
 
 _FRICAS = {

@@ -167,10 +167,12 @@ import resource
 resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
 from singbridge import LimitError, read
 texts = [
-    "(x+Dx)^1000000", "(x+Dx)^5000", "9^9^9^9", "(9^9999)^9999", "x^6000*x^6000", "Dx^9000*x^9000*Dx^2000",
+    "(x+Dx)^1000000", "(x+Dx)^5000", "9^9^9^9", "(9^9999)^9999", "x^6000*x^6000",
+    "Dx^9000*x^9000*Dx^2000",
     "(x+y+z+Dx+Dy+Dz)^200", "(a+b+c)^100000", "((a^9999)^9999)^9999", "(1/(x+1)*Dx)^9000",
     "(" * 100000 + "x" + ")" * 100000, "2^" * 100000 + "2", "x+" * 6000000 + "x",
-    "+".join(f"Dx{k}" for k in range(40)), "+".join(f"a{k}" for k in range(5000)), "y" + "'" * 20000,
+    "+".join(f"Dx{k}" for k in range(40)), "+".join(f"a{k}" for k in range(5000)),
+    "y" + "'" * 20000,
 ]
 for text in texts:
     try:

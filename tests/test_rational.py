@@ -214,7 +214,18 @@ def test_recurrence_solutions_substitute_back(text, count):
     assert len(found) == count
 
     def value(expression, point):
-        return sympy.simplify(expression.subs(n, point).doit())
+        # SymPy would look for closed forms of the inner sums first, and fail on some.
+        expression = expression.subs(n, point)
+        while expression.has(sympy.Sum, sympy.Product):
+            finite = [s for s in expression.atoms(sympy.Sum, sympy.Product) if not s.free_symbols]
+            expression = expression.xreplace({s: written_out(s) for s in finite})
+        return sympy.simplify(expression)
+
+    def written_out(series):
+        *inner, (index, first, last) = series.limits
+        term = series.func(series.function, *inner) if inner else series.function
+        combine = sympy.Add if isinstance(series, sympy.Sum) else sympy.Mul
+        return combine(*(term.subs(index, k) for k in range(first, last + 1)))
 
     assert all(value(h(y), point) == 0 for y in found for point in (6, 7))
     assert sympy.Matrix([[value(y, 6 + k) for y in found] for k in range(count)]).det() != 0

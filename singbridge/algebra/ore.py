@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from operator import gt, sub
 
 from ..deadline import check_deadline
 from ..limits import check_size
@@ -87,9 +88,9 @@ class OreRing:
         lead, box = divisor.monomial(0), dividend.degrees()
         while dividend:
             check_deadline()
-            step = tuple(int(a - b) for a, b in zip(dividend.monomial(0), lead))
+            step = tuple(map(sub, dividend.monomial(0), lead))
             # Degrees add up in a product, so no true remainder leaves the box.
-            if min(step) < 0 or any(a > b for a, b in zip(dividend.degrees(), box)):
+            if min(step) < 0 or (quotient and any(map(gt, dividend.degrees(), box))):
                 return None
             if self.twisted:
                 twist = self.twist(step, lead) if on_right else self.twist(lead, step)

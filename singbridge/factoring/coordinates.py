@@ -13,6 +13,7 @@ from .search import Search
 
 # The images of the generators under an automorphism, and under its inverse.
 Change = tuple[list[Poly], list[Poly]]
+_FEW_DIVISORS = 16
 
 
 def _change(search: Search, forward: tuple[Poly, Poly], backward: tuple[Poly, Poly]) -> Change:
@@ -62,7 +63,7 @@ def centre(search: Search) -> Change | None:
     x, d = _generators(search)
     leading, highest = edge(search, 0, 1), edge(search, 1, 0)
     a, b = _most_repeated_root(leading, x), _most_repeated_root(highest, d)
-    if _divisor_count(highest, x) > _divisor_count(leading, d):
+    if _divisor_count(highest, x) > max(_divisor_count(leading, d), _FEW_DIVISORS):
         return _change(search, (a - d, x + b), (d - b, a - x))
     return _change(search, (x + a, d + b), (x - a, d - b)) if a or b else None
 

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ..algebra.grading import Grading
-from ..algebra.polynomials import Exponents, Poly, PolynomialRing, Scalar
+from ..algebra.polynomials import Exponents, Poly, PolynomialRing, Scalar, Terms
 from ..deadline import check_deadline
 from ..singular.bridge import Factors
 from .graded import GradedOperator, Multiplicities
@@ -63,15 +63,15 @@ class Face(ABC):
         )
         self.families: list[Family] = []
         self.factor_degrees: list[Packed] = []
-        self._parts: dict[tuple[Any, ...], tuple[Part, Part]] = {}
+        self._parts: dict[tuple[Any, ...], Part] = {}
 
     @abstractmethod
     def set_factors(self, factors: Factors) -> None:
         """Fill in `families` and `factor_degrees`."""
 
     @abstractmethod
-    def _expand(self, split: Split) -> tuple[Part, Part]:
-        """P and Q, each up to a scalar."""
+    def _expand(self, split: Split, side: int) -> Part:
+        """What `part` returns."""
 
     @abstractmethod
     def common_degrees(self, split: Split) -> Packed:
@@ -133,18 +133,22 @@ class Face(ABC):
                     if before in table[k]:
                         stack.append((before, (choice, *chosen)))
 
+    def part(self, split: Split, side: int) -> Part:
+        """P (side 0) or Q (side 1), up to a scalar."""
+        key = (side, split.family.left_degree, split.multiplicities)
+        part = self._parts.get(key)
+        if part is None:
+            part = self._parts[key] = self._expand(split, side)
+        return part
+
     def parts(self, split: Split) -> tuple[Part, Part]:
         """P and Q, scaled so that their product is the top part."""
-        key = (split.family.left_degree, split.multiplicities)
-        parts = self._parts.get(key)
-        if parts is None:
-            left, right = self._expand(split)
-            exponents = self.system.exponents
-            a, b = max(left, key=exponents), max(right, key=exponents)
-            twist = self.polytope.ore.twist(exponents(a), exponents(b))
-            scale = self.top[a + b] / (left[a] * right[b] * twist)
-            parts = self._parts[key] = {m: c * scale for m, c in left.items()}, right
-        return parts
+        left, right, ore = self.part(split, 0), self.part(split, 1), self.polytope.ore
+        a, b = max(left, key=self.system.exponents), max(right, key=self.system.exponents)
+        scale = self.top[a + b] / (left[a] * right[b])
+        if ore.twisted:
+            scale = scale / ore.twist(self.system.exponents(a), self.system.exponents(b))
+        return left if scale == 1 else {m: c * scale for m, c in left.items()}, right
 
 
 class CommutingFace(Face):
@@ -159,7 +163,8 @@ class CommutingFace(Face):
         ore, system = polytope.ore, self.system
         terms = sorted((system.exponents(m), c) for m, c in top.items())
         self.floor = tuple(map(min, zip(*(exponents for exponents, _ in terms))))
-        self._origin = origin = terms[0][0]
+        self._products: dict[Multiplicities, Terms] = {}
+        origin = terms[0][0]
         self._direction = direction = _direction([exponents for exponents, _ in terms])
         n, varies = ore.n, [len(set(column)) > 1 for column in zip(*(e for e, _ in terms))]
         self._twisted = any(i in polytope.active for i in ore.twisted)
@@ -211,24 +216,29 @@ class CommutingFace(Face):
             {tuple([s + e[0] * d for s, d in zip(start, self._direction)]): c for e, c in terms}
         )
 
-    def _expand(self, split: Split) -> tuple[Part, Part]:
-        ore, pack = self.polytope.ore, self.system.pack
-        left = right = ore.ring.one
-        for (factor, count), taken in zip(self.factors, split.multiplicities):
-            if taken:
-                right = right * factor**taken
-            if count > taken:
-                left = left * factor ** (count - taken)
-        left_terms, right_terms = ore.ring.terms(left), ore.ring.terms(right)
+    def _terms(self, counts: Multiplicities) -> Terms:
+        """The commutative product with these multiplicities; a P of one split is a Q of another."""
+        terms = self._products.get(counts)
+        if terms is None:
+            ring = self.polytope.ore.ring
+            product = ring.one
+            for (factor, _), count in zip(self.factors, counts):
+                if count:
+                    product = product * (factor if count == 1 else factor**count)
+            terms = self._products[counts] = ring.terms(product)
+        return terms
+
+    def _expand(self, split: Split, side: int) -> Part:
+        ore, pack, taken = self.polytope.ore, self.system.pack, split.multiplicities
+        rest = tuple([count - k for (_, count), k in zip(self.factors, taken)])
+        terms = self._terms(taken if side else rest)
         if self._twisted:
-            # M₁·a(T) passes M₂ on its way to the left, which rescales T.
-            first, second = min(e for e, _ in left_terms), min(e for e, _ in right_terms)
-            right_terms = [(e, c * self._twist(second, e)) for e, c in right_terms]
-            left_terms = [
-                (e, c * self._twist(first, e) * ore.twist(second, e) / ore.twist(e, second))
-                for e, c in left_terms
-            ]
-        return {pack(e): c for e, c in left_terms}, {pack(e): c for e, c in right_terms}
+            origin = min(e for e, _ in terms)
+            terms = [(e, c * self._twist(origin, e)) for e, c in terms]
+            if not side:  # M₁·a(T) passes M₂ on its way to the left, which rescales T
+                second = min(e for e, _ in self._terms(taken))
+                terms = [(e, c * ore.twist(second, e) / ore.twist(e, second)) for e, c in terms]
+        return {pack(e): c for e, c in terms}
 
     def common_degrees(self, split: Split) -> Packed:
         return sum(
@@ -292,12 +302,12 @@ class GradedFace(Face):
     def _rest(self, split: Split) -> list[int]:
         return [c[-1] - taken for c, taken in zip(split.family.choices, split.multiplicities)]
 
-    def _expand(self, split: Split) -> tuple[Part, Part]:
+    def _expand(self, split: Split, side: int) -> Part:
         grading, eta = self.grading, split.family.left_degree
-        left = grading.operator(self.graded.product(self._rest(split)), eta)
+        if not side:
+            return self.polytope.part(grading.operator(self.graded.product(self._rest(split)), eta))
         moved = grading.shift(self.graded.product(split.multiplicities), tuple(-e for e in eta))
-        right = grading.operator(moved, self._right_degree(eta))
-        return self.polytope.part(left), self.polytope.part(right)
+        return self.polytope.part(grading.operator(moved, self._right_degree(eta)))
 
     def common_degrees(self, split: Split) -> Packed:
         eta = split.family.left_degree

@@ -64,7 +64,9 @@ class Poset:
         """The c with upper = c·factor·lower."""
         if (upper, k) not in self._scalars:
             check_deadline()
-            product = self.ore.multiply(self.factor(upper, k), self.divisor(self.covers[upper][k]))
+            product, lower = self.factor(upper, k), self.covers[upper][k]
+            if self.covers[lower]:  # otherwise it is 1
+                product = self.ore.multiply(product, self.divisor(lower))
             if upper not in self._divisors:
                 self._divisors[upper] = self.ore.normalize(product)
             divisor = self._divisors[upper]

@@ -20,7 +20,7 @@ from .lifting import Lifter, TooManyUnknownsError
 from .polytope import Part, Polytope
 from .weights import Packed, Weight
 
-# A face with more splits than this is compared with the others before it is used.
+# The first face is used at once if it has at most this many splits, and 4 for each term.
 _FEW_SPLITS = 64
 # A lift with k unknowns costs about as much as _GROWTH^k lifts with one more face fixed.
 _GROWTH = 3
@@ -71,6 +71,12 @@ class Search:
         weights = list(dict.fromkeys(polytope.commuting_weights + polytope.graded_weights))
         if polytope.planar:  # a vertex on an axis adds nothing to the edge that ends there
             weights = [w for w in weights if not polytope.is_axis_vertex(w)] or weights
+        else:  # several weights may expose the same face
+            tops = {
+                (w in polytope.commuting_weights, *polytope.top(self.system.index[w])): w
+                for w in reversed(weights)
+            }
+            weights = [w for w in weights if w in tops.values()]
         return self.load(weights)
 
     def root(self) -> Branch:
@@ -92,7 +98,7 @@ class Search:
     def _first_face(self) -> Face:
         if not self.polytope.planar:
             for face in self.load(self.polytope.commuting_weights[:1]):
-                if face.size <= _FEW_SPLITS or not self.polytope.active:
+                if face.size <= min(_FEW_SPLITS, 4 * len(face.top)) or not self.polytope.active:
                     return face
         return min(self.faces, key=lambda f: (not f.is_whole, f.size / len(f.top) ** 2))
 
@@ -131,6 +137,12 @@ class Search:
             self.announce(branch, f"lifting coprime parts down the weight {newest.face.weight}")
             yield from self._proper(filter(None, [self.lifter(newest.face).lift_coprime(newest)]))
             return
+        for side in (1, 0):
+            if not self.system.points(self._bounds(branch, side)):
+                blocks = self._blocks(branch, side)
+                if blocks is None or len(blocks) == 1:
+                    yield from self._divide(branch, side, blocks[0].terms) if blocks else ()
+                    return
         sizes = [self._kernel_size(branch, split) for split in branch.splits]
         while True:
             unknowns = min(sizes)
@@ -160,19 +172,32 @@ class Search:
                         break
         return best
 
+    def _bounds(self, branch: Branch, side: int) -> Packed:
+        """For the monomials of p (side 0) or q (side 1) that lie on no fixed face."""
+        return (branch.upper if side else self.polytope.degrees - branch.lower) - branch.fixed
+
+    def _blocks(self, branch: Branch, side: int) -> tuple[Block, ...] | None:
+        blocks: tuple[Block, ...] | None = ()
+        for split in branch.splits:
+            if blocks is not None:
+                blocks = add_part(
+                    self.system, blocks, split.face.index, split.face.part(split, side)
+                )
+        return blocks
+
     def ansatz(self, branch: Branch) -> tuple[Ansatz, Ansatz] | None:
         """The shapes of p and q; None if two fixed faces disagree where they meet."""
-        sides = []
-        for side, bounds in enumerate((self.polytope.degrees - branch.lower, branch.upper)):
-            blocks: tuple[Block, ...] | None = ()
-            for split in branch.splits:
-                if blocks is not None:
-                    part = split.face.parts(split)[side]
-                    blocks = add_part(self.system, blocks, split.face.index, part)
-            if blocks is None:
-                return None
-            sides.append(Ansatz(blocks, bounds - branch.fixed))
-        return sides[0], sides[1]
+        if (left := self._blocks(branch, 0)) and (right := self._blocks(branch, 1)):
+            return Ansatz(left, self._bounds(branch, 0)), Ansatz(right, self._bounds(branch, 1))
+        return None
+
+    def _divide(self, branch: Branch, side: int, terms: Part) -> Iterator[tuple[Poly, Poly]]:
+        """The fixed faces are all of one factor, so a division settles the branch."""
+        self.announce(branch, "dividing")
+        polytope = self.polytope
+        known = polytope.operator_of(terms)
+        other = polytope.ore.divide(polytope.operator, known, on_right=bool(side))
+        return self._proper([] if other is None else [(other, known) if side else (known, other)])
 
     def lifter(self, face: Face) -> Lifter:
         """The lifter of a face, which all branches share."""

@@ -17,7 +17,7 @@ from .faces import CommutingFace, Family, Split
 from .search import Branch, Search
 
 # Measured on products of small operators: below these, the plain search is quicker.
-_MANY_COMBINATIONS = 500
+_MANY_COMBINATIONS = 2000
 _MANY_DIVISORS = 6
 # Layers past the end of the right factor, each of which must vanish.
 _SPARE_LAYERS = 3

@@ -24,7 +24,7 @@ from .premultipliers import premultiplied, search_premultipliers
 _ALWAYS_DECIDED = 4
 _SECONDS_FOR_HIGHER_ORDERS = 60.0
 # The polynomial engine is a short cut here, and the complete search follows it.
-_SECONDS_FOR_THE_ENGINE = 5.0
+_SECONDS_FOR_THE_ENGINE = 1.0
 
 
 def has_complete_search(ore: OreRing) -> bool:

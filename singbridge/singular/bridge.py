@@ -69,6 +69,12 @@ class Bridge:
             self.process = process
         return self.process
 
+    def start(self) -> None:
+        """Start the process, unless there is one."""
+        if self.process is None:
+            with self._turn():
+                self._running()
+
     def version(self) -> str:
         """Singular's version, as "4.3.1"."""
         with self._turn():

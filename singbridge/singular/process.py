@@ -22,9 +22,9 @@ from ..deadline import check_deadline, seconds_left
 from ..errors import Interrupted, SingularCrashError, SingularError, SingularNotFoundError
 
 _ARGUMENTS = ["-q", "--no-rc", "--no-shell", "--no-tty", "--no-warn", "--cntrlc=q"]
-# Singular joins the halves of each marker, so the code that we send never contains one.
-_BEGIN, _END = b"<<begin>>", b"<<end>>"
-_FRAME = 'print("<<be"+"gin>>");\n{}\nprint("<<e"+"nd>>");\n'
+# Singular joins the halves of the marker, so the code that we send never contains it.
+_END = b"<<end>>"
+_FRAME = '{}\n"<<e"+"nd>>";\n'
 _ERROR_LINE = re.compile(r"^[>. ]*\? (.*)$", re.MULTILINE)
 _PROMPTS = re.compile(r"^(?:[>.] )+", re.MULTILINE)
 _LONGEST_WAIT = 3600.0
@@ -135,7 +135,7 @@ class Process:
             except pexpect.EOF:
                 raise _crash(early + (self._child.before or b"")) from None
         output = early + (self._child.before or b"")
-        return output.partition(_BEGIN)[2].decode("ascii", "replace")
+        return output.decode("ascii", "replace")
 
 
 def _wait() -> float:
@@ -143,7 +143,7 @@ def _wait() -> float:
 
 
 def _crash(output: bytes) -> SingularCrashError:
-    last = _PROMPTS.sub("", output.replace(_BEGIN, b"").decode("ascii", "replace")).strip()[-300:]
+    last = _PROMPTS.sub("", output.decode("ascii", "replace")).strip()[-300:]
     return SingularCrashError("Singular ended unexpectedly" + (f": {last}" if last else ""))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,8 @@ from ..algebra.polynomials import Exponents, Poly, PolynomialRing, Scalar
 from ..errors import InputError, SingularError
 from ..limits import MAX_TERMS
 
+_TERM = re.compile("[+-]?[^+-]+")
+
 
 class _Shape(Transformer[Any, Any]):
     """Lists become lists, and polynomials tuples of their terms."""
@@ -25,14 +28,20 @@ class _Shape(Transformer[Any, Any]):
         return [int(count) for count in children[0][1:].split(",")]
 
     def polynomial(self, children: Any) -> Any:
-        return tuple(children)
+        runs = [_TERM.findall(child) if isinstance(child, str) else [child] for child in children]
+        return tuple(term for run in runs for term in run)
 
     def denominator(self, children: Any) -> Any:
-        return [term.lstrip("/") for term in children]
+        return _TERM.findall(children[0].lstrip("/"))
 
     def scaled(self, children: Any) -> Any:
-        opening, *numerator, denominator, monomial = children
-        return opening[0] == "-", numerator, denominator or ["1"], "1" + (monomial or "")
+        opening, numerator, denominator, monomial = children
+        return (
+            opening[0] == "-",
+            _TERM.findall(numerator),
+            denominator or ["1"],
+            "1" + (monomial or ""),
+        )
 
 
 @cache
