@@ -62,6 +62,8 @@ def test_groebner_and_points(algorithm):
         assert len(session.rational_points(["x^2+1"], minimal_polynomial="i^2+1")) == 2
         assert len(session.rational_points(["x^7-x"], characteristic=7)) == 7
         assert session.rational_points(["(a+1)*x-a^2"], parameters="a") == [{"x": "(a^2)/(a + 1)"}]
+        points = session.rational_points(["2*a*x+3", "2*y-a", "z*(a-1)-1"], parameters="a")
+        assert points == [{"x": "-(3/2)/a", "y": "1/2*a", "z": "1/(a - 1)"}]
         with pytest.raises(InputError, match="infinitely many"):
             session.rational_points(["x*y"])
         h = WeylAlgebra("x", "d")(KOEPF)

@@ -51,6 +51,14 @@ def test_ring_laws_division_text_and_pickle(rule, field):
         assert (copy, hash(copy), copy.algebra) == (h, hash(h), algebra)
 
 
+def test_division_whose_intermediate_remainders_outgrow_the_dividend():
+    plane = WeylAlgebra("x y")
+    left, right = plane("Dx - 3*Dy - 1"), plane("(Dx^2 - 2*Dy + 1)*(x*Dx + 3*y + 1)")
+    assert (left * right).divide_right(right) == left
+    assert (left * right).divide_left(left) == right
+    assert (left * right).factorizations().count == 2
+
+
 def test_numbers_and_immutability():
     assert (2 - x) / 2 == 1 - Fraction(1, 2) * x
     assert {A(3), A("1/2")} == {3, Fraction(1, 2)}

@@ -109,7 +109,7 @@ def test_local_analysis_loses_nothing(monkeypatch):
         monkeypatch.setattr(singularities, "_MANY_COMBINATIONS", math.inf)
         plain = h.right_divisors()
         monkeypatch.setattr(singularities, "_MANY_COMBINATIONS", 0)
-        monkeypatch.setattr(singularities, "_MANY_DIVISORS", 0)
+        monkeypatch.setattr(singularities, "_MANY_DIVISORS", 0.1)
         assert h.right_divisors() == plain
 
 

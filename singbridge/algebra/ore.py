@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from operator import gt, sub
+from operator import sub
 
 from ..deadline import check_deadline
 from ..limits import check_size
@@ -85,18 +85,18 @@ class OreRing:
     def divide(self, dividend: Poly, divisor: Poly, *, on_right: bool = True) -> Poly | None:
         """The p with dividend = p·divisor (or divisor·p), or None if there is none."""
         quotient = self.ring.zero
-        lead, box = divisor.monomial(0), dividend.degrees()
+        lead = divisor.monomial(0)
         while dividend:
             check_deadline()
             step = tuple(map(sub, dividend.monomial(0), lead))
-            # Degrees add up in a product, so no true remainder leaves the box.
-            if min(step) < 0 or (quotient and any(map(gt, dividend.degrees(), box))):
+            if min(step) < 0:
                 return None
             if self.twisted:
                 twist = self.twist(step, lead) if on_right else self.twist(lead, step)
                 scale = dividend.leading_coefficient() / (divisor.leading_coefficient() * twist)
                 part = self.ring.from_terms({step: scale})
             else:
+                # The commutative quotient cancels the leading term, and usually many more.
                 part = divmod(dividend, divisor)[0]
             quotient = quotient + part
             dividend = dividend - (

@@ -34,6 +34,9 @@ class _Shape(Transformer[Any, Any]):
     def denominator(self, children: Any) -> Any:
         return _TERM.findall(children[0].lstrip("/"))
 
+    def reciprocal(self, children: Any) -> Any:
+        return self.scaled(["(", *children])
+
     def scaled(self, children: Any) -> Any:
         opening, numerator, denominator, monomial = children
         return (
