@@ -171,7 +171,8 @@ def fricas(case, limit, package="fricas"):
     text = " + ".join(f"({c})*X^{a}*Dx^{b}" for (a, b), c in operator_of(case).terms().items())
     with tempfile.NamedTemporaryFile("w", suffix=".input") as file:
         file.write(
-            f"K := {field}; F := FRAC UP('x, K); L := LODO1 F;\nX : F := 'x; Dx : L := D();\n{helper}\n"
+            f"K := {field}; F := FRAC UP('x, K); L := LODO1 F;\n"
+            f"X : F := 'x; Dx : L := D();\n{helper}\n"
             f"warm : L := (Dx^2 + X)*(X*Dx + 3);\n{call.format('warm')};\nh : L := {text};\n"
         )
         file.flush()

@@ -62,6 +62,7 @@ def test_amounts(cli, options, count, listed):
         (["(b+1)^2*(b+u*c)", "--variables", "u,v", "--operators", "b,c"], "2 fact"),
         (["x^3*d^3", "--algebra", "qweyl", "--q", "-1/2"], "d*x = -1/2*x*d + 1"),
         (["x^3*d^3", "--algebra", "qweyl"], "over Q(q)"),
+        (["std*ring", "--variables", "ring", "--operators", "std"], "std*ring = ring*std + 1"),
         (["x*Sx", "--q", "2"], "q-shift algebra"),
         (["x*s", "--algebra", "shift"], "shift algebra"),
         (["Dx*Sn + a"], "a belongs to no pair, so it is a parameter"),
@@ -103,6 +104,7 @@ def test_other_exit_statuses(cli):
     assert "pip install" in cli("doctor", "--singular", "/no/such/file", status=4)
     result = run("factor", ENDLESS, "--timeout", 1.5, "--format", "json", status=3)
     assert json.loads(result.stdout)["error"]["complete"] is False
+    assert "time limit" in cli("factor", "x^10*d^10", "--all", "--timeout", 0.5, status=3)
     assert result.stderr.count("\n") == 1  # no progress in a pipe
 
 

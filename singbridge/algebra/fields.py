@@ -21,6 +21,8 @@ Column = Mapping[int, Scalar]
 Echelon = tuple[list[int], dict[int, list[tuple[int, Scalar]]]]
 # A polynomial in the field's constants, with rational coefficients.
 Expansion = list[tuple[Exponents, fmpq]]
+# FLINT cannot be interrupted, and aborts the program when it runs out of memory.
+_LARGEST_DENSE_MATRIX = 4_000_000
 
 
 class Field(ABC):
@@ -118,6 +120,8 @@ class _FlintField(Field):
     def _zero_matrix(self, rows: int, columns: int) -> Any: ...
 
     def row_reduce(self, columns: Sequence[Column], row_count: int) -> Echelon:
+        if row_count * len(columns) > _LARGEST_DENSE_MATRIX:
+            return super().row_reduce(columns, row_count)
         matrix = self._zero_matrix(row_count, len(columns))
         for index, column in enumerate(columns):
             for position, entry in column.items():

@@ -36,7 +36,7 @@ class Reading:
 class OreAlgebra:
     """Pairs of a variable and an operator, each with its own rule; different pairs commute.
 
-    Without `rules`, an operator named D... is a derivative and one named S... a shift.
+    Without `rules`, the operator Sn of a variable n is a shift, and Dn a derivative.
 
     >>> OreAlgebra("x n", "Dx Sn")("Dx*x + Sn*n")
     x*Dx + n*Sn + Sn + 1

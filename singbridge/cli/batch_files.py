@@ -44,6 +44,8 @@ def fields_of(task: Task) -> dict[str, Any]:
     """`input`, and what a JSON line adds: `id` and the fields that declare the algebra."""
     if UNDECODABLE in task.text:
         raise InputError("the line is not valid UTF-8 or UTF-16; save the file as UTF-8")
+    if task.text.startswith("["):
+        raise InputError("a JSON array is not a batch: write one object on each line")
     if not task.text.startswith("{"):
         return {"input": task.text}
     try:

@@ -38,7 +38,7 @@ def _read(options: argparse.Namespace) -> Reading:
 
 
 @contextmanager
-def _working(timeout: float | None) -> Iterator[None]:
+def _working(timeout: float | None = None) -> Iterator[None]:
     observer = Observer()
 
     def status() -> str:
@@ -84,26 +84,36 @@ def run_factor(options: argparse.Namespace, singular: Singular) -> int:
             raise InputError("--graph shows all divisors, so it excludes --one and --rational")
         if Path(options.graph).suffix.lower() not in (*_PICTURES, ".dot", ".gv"):
             raise InputError("the file for --graph must end in .svg, .png, .pdf or .dot")
-    with _working(options.timeout):
-        reading = _read(options)
-        answer = question.answer(reading.operator, singular)
-    if isinstance(answer, Factorizations) and options.graph:
-        _write_graph(answer, Path(options.graph))
+    with time_limit(options.timeout):
+        with _working():
+            reading = _read(options)
+            answer = question.answer(reading.operator, singular)
+        if isinstance(answer, Factorizations):  # listing and drawing may take longer than finding
+            if options.graph:
+                _write_graph(answer, Path(options.graph))
+            _emit_all(options, reading, answer, question.limit)
+            return 0
     if options.format == "json":
-        _emit_json(reading, records.answer_record(answer, question.limit))
-    elif not isinstance(answer, Factorizations):
-        summary = "one factorization"
-        if isinstance(answer, RationalFactorization):
-            summary += " over the rational functions" + ", proved irreducible" * answer.proved
-        _emit(options, reading, answer.format(options.format), summary)
+        _emit_json(reading, records.answer_record(answer, None))
+        return 0
+    summary = "one factorization"
+    if isinstance(answer, RationalFactorization):
+        summary += " over the rational functions" + "; every factor is irreducible" * answer.proved
+    _emit(options, reading, answer.format(options.format), summary)
+    return 0
+
+
+def _emit_all(
+    options: argparse.Namespace, reading: Reading, answer: Factorizations, limit: int | None
+) -> None:
+    if options.format == "json":
+        _emit_json(reading, records.answer_record(answer, limit))
     elif options.format == "text":
-        _emit(options, reading, "", _count_text(answer, question.limit))
-        for index in range(answer.count)[: question.limit]:  # a long list streams
+        _emit(options, reading, "", _count_text(answer, limit))
+        for index in range(answer.count)[:limit]:  # a long list streams
             print(answer[index])
     else:
-        body = answer.format(options.format, question.limit)
-        _emit(options, reading, body, _count_text(answer, question.limit))
-    return 0
+        _emit(options, reading, answer.format(options.format, limit), _count_text(answer, limit))
 
 
 def _write_graph(answer: Factorizations, path: Path) -> None:

@@ -287,14 +287,11 @@ class GradedFace(Face):
             system.maximum([sum(map(int.__mul__, e, thetas)) for e, _ in self.ring.terms(factor)])
             for factor in graded.factors
         ]
-        self.families = [
-            Family(
-                system.pack(self.grading.monomial(self._right_degree(left_degree))),
-                [range(count + 1) for count in graded.available(left_degree)],
-                left_degree,
-            )
-            for left_degree in itertools.product(*graded.gammas)
-        ]
+        for left_degree in itertools.product(*graded.gammas):
+            check_deadline()
+            base = system.pack(self.grading.monomial(self._right_degree(left_degree)))
+            choices = [range(count + 1) for count in graded.available(left_degree)]
+            self.families.append(Family(base, choices, left_degree))
 
     def _right_degree(self, left_degree: tuple[int, ...]) -> tuple[int, ...]:
         return tuple(map(int.__sub__, self._degree, left_degree))

@@ -88,6 +88,7 @@ class Poset:
 
     def chain(self, index: int) -> tuple[Scalar, list[Poly]]:
         """Factorization number `index`: its constant, and its factors from the left."""
+        check_deadline()
         constant, factors, node = self.ore.field.one, [], 0
         while lowers := self.covers[node]:
             k = 0

@@ -61,9 +61,9 @@ def twist_list(q: Twists | None) -> tuple[str, ...]:
     return tuple(str(value) for value in values)
 
 
-def rule_from_name(operator: str, with_q: bool) -> str:
-    """A name that begins with S or s is a shift, and any other a derivative."""
-    rule = "shift" if operator[0] in "sS" else "weyl"
+def rule_from_name(variable: str, operator: str, with_q: bool) -> str:
+    """S, s1 and, for the variable n, Sn are shifts; any other name is a derivative."""
+    rule = "shift" if re.fullmatch(f"[sS]_?([0-9]*|{variable})", operator) else "weyl"
     return "q" + rule if with_q else rule
 
 
@@ -86,7 +86,7 @@ def declare(
         raise LimitError(f"the algebra exceeds the limit of {MAX_PAIRS} variables")
     if operators is not None and len(operator_names) != count:
         raise InputError(f"{count} variable(s) need as many operators, not {len(operator_names)}")
-    rule_names = _rule_names(rules, operator_names, count, bool(twists))
+    rule_names = _rule_names(rules, variable_names, operator_names, bool(twists))
     operator_names = operator_names or tuple(
         RULES[rule].prefix + variable for rule, variable in zip(rule_names, variable_names)
     )
@@ -129,13 +129,14 @@ def _refuse_clashes(names: Sequence[str]) -> None:
 
 
 def _rule_names(
-    rules: Names | None, operators: Sequence[str], count: int, with_q: bool
+    rules: Names | None, variables: Sequence[str], operators: Sequence[str], with_q: bool
 ) -> tuple[str, ...]:
+    count = len(variables)
     if rules is None:
         if not operators:
             raise InputError("give the operators, whose names pick the rules, or the rules")
-        return tuple(rule_from_name(operator, with_q) for operator in operators)
-    names = name_list(rules, "a rule")
+        return tuple(rule_from_name(*pair, with_q) for pair in zip(variables, operators))
+    names = tuple(name.lower() for name in name_list(rules, "a rule"))
     for name in names:
         if name not in RULES:
             raise InputError(f"unknown algebra {name!r}; choose from {', '.join(RULES)}")

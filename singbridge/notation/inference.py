@@ -36,7 +36,7 @@ def infer(statement: Statement, declared: Declared) -> tuple[Presentation, tuple
     variables = name_list(declared.variables, "a variable")
     operators = name_list(declared.operators, "an operator")
     parameters = name_list(declared.parameters, "a parameter")
-    rules = name_list(declared.algebra, "an algebra") or None
+    rules = [rule.lower() for rule in name_list(declared.algebra, "an algebra")] or None
     twists = twist_list(declared.q)
     if not twists and any(rule in RULES and RULES[rule].has_q for rule in rules or ()):
         twists = ("q",)
@@ -52,7 +52,7 @@ def infer(statement: Statement, declared: Declared) -> tuple[Presentation, tuple
     if not operators:
         pairs = _pairs(words, variables, unknown, kind)
         variables, operators = tuple(pairs), tuple(pairs.values())
-        _refuse_wrong_rule(operators, rules)
+        _refuse_wrong_rule(pairs, rules)
     elif not variables:
         variables = tuple(_variable_of(operator, words) for operator in operators)
     known = {*variables, *operators, *parameters, *algebraic}
@@ -163,10 +163,10 @@ def _pairs(
     return dict(sorted(pairs.items(), key=lambda pair: (len(pair[0]), pair[0])))
 
 
-def _refuse_wrong_rule(operators: Sequence[str], rules: Sequence[str] | None) -> None:
+def _refuse_wrong_rule(pairs: dict[str, str], rules: Sequence[str] | None) -> None:
     if rules and len(rules) == 1 and rules[0] in RULES:
-        for operator in operators:
-            if not rules[0].endswith(rule_from_name(operator, with_q=False)):
+        for variable, operator in pairs.items():
+            if not rules[0].endswith(rule_from_name(variable, operator, with_q=False)):
                 raise InputError(
                     f"the name {operator} does not fit the {rules[0]} algebra; "
                     "declare the variables and operators to use it all the same"
