@@ -158,7 +158,7 @@ _FRICAS = {
         "EXPR INT",
         "fz(p : SUP K, l : List K) : Factored SUP K == "
         "factor(p, l)$ExpressionFactorPolynomial(INT, K)",
-        'factor({}, fz, "")$LODOF2(\'x, 0)',
+        "factor({}, fz, []::List(K))$LODOF2('x, 0)",
     ),
 }
 

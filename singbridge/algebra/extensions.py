@@ -30,15 +30,11 @@ class _Element:
         self.denominator = denominator
 
     def _parts(self, other: Any) -> tuple[Any, Any]:
-        context = self.ring.context
         if not isinstance(other, _Element):
-            return context.constant(other), self.ring.unit
+            return self.ring.context.constant(other), self.ring.unit
         if other.ring is self.ring:
             return other.numerator, other.denominator
-        return (
-            other.numerator.project_to_context(context),
-            other.denominator.project_to_context(context),
-        )
+        return self.ring.projected(other.numerator), self.ring.projected(other.denominator)
 
     def __add__(self, other: Any) -> _Element:
         numerator, denominator = self._parts(other)
@@ -63,6 +59,8 @@ class _Element:
     def __truediv__(self, other: Any) -> _Element:
         if not isinstance(other, _Element):
             return _Element(self.ring, self.numerator / other, self.denominator)
+        if other.numerator.is_constant() and other.denominator.is_one():
+            return self / other.numerator.leading_coefficient()
         if other.is_constant():
             return self * self.ring.field.inverse(other.leading_coefficient())
         numerator = self.numerator / other.numerator
@@ -118,6 +116,8 @@ class _Element:
         return sorted(set(self._monomials()), key=self.ring.order_key, reverse=True)[index]
 
     def leading_coefficient(self) -> Scalar:
+        if not self.ring.names:
+            return cast(Scalar, self)
         return self.ring.terms(self, limit=1)[0][1] if self else self.ring.field.zero
 
     def term_content(self) -> Poly:
@@ -161,6 +161,12 @@ class _ExtensionRing(PolynomialRing):
     def order_key(self, exponents: Exponents) -> tuple[int, Exponents]:
         return (sum(exponents) if self._graded else 0, exponents)
 
+    def projected(self, native: Any) -> Any:
+        """A polynomial from a context with some of our generators; constants go the quick way."""
+        if native.is_constant():
+            return self.context.constant(native.leading_coefficient())
+        return native.project_to_context(self.context)
+
     def fraction(self, numerator: Any, denominator: Any) -> _Element:
         """The element in lowest terms, with a monic denominator."""
         if self._modulus:
@@ -176,10 +182,10 @@ class _ExtensionRing(PolynomialRing):
     def terms(self, polynomial: Any, limit: int | None = None) -> Terms:
         count, scalars = len(self.names), self.field.scalars
         groups: dict[Exponents, dict[Exponents, fmpq]] = {}
-        for monomial, coefficient in polynomial.numerator.terms():
-            exponents = tuple(map(int, monomial))
-            groups.setdefault(exponents[:count], {})[exponents[count:]] = coefficient
-        denominator = polynomial.denominator.project_to_context(scalars.context)
+        numerator, denominator = polynomial.numerator, polynomial.denominator
+        for monomial, coefficient in zip(numerator.monoms(), numerator.coeffs()):
+            groups.setdefault(tuple(map(int, monomial[:count])), {})[monomial[count:]] = coefficient
+        denominator = scalars.projected(denominator)
         return [
             (e, cast(Scalar, scalars.fraction(scalars.context.from_dict(groups[e]), denominator)))
             for e in sorted(groups, key=self.order_key, reverse=True)[:limit]
@@ -192,8 +198,9 @@ class _ExtensionRing(PolynomialRing):
             for exponents, c in terms.items()
             for constants, value in (c.numerator * (denominator / c.denominator)).terms()
         }
-        projected = denominator.project_to_context(self.context)
-        return cast(Poly, _Element(self, self.context.from_dict(numerator), projected))
+        return cast(
+            Poly, _Element(self, self.context.from_dict(numerator), self.projected(denominator))
+        )
 
     def adopt(self, polynomial: Any) -> Poly:
         return self.zero + cast(Poly, polynomial)
@@ -214,6 +221,12 @@ class _Extension(Field):
 
     def rational(self, value: fmpq) -> Scalar:
         return self._scalar(self.scalars.context.constant(value))
+
+    def _evaluate(self, expansion: Expansion) -> Scalar:
+        terms: dict[Exponents, fmpq] = {}
+        for exponents, value in expansion:
+            terms[exponents] = terms.get(exponents, 0) + value
+        return self._scalar(self.scalars.context.from_dict(terms))
 
     def constants(self) -> tuple[Scalar, ...]:
         return tuple(map(self._scalar, self.scalars.context.gens()))

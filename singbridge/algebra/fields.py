@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import reduce
@@ -67,10 +66,11 @@ class Field(ABC):
 
     def collect(self, numerator: Expansion, denominator: Expansion | None) -> Scalar:
         """The inverse of `expand`."""
-        constants, total = self.constants(), self.zero
-        for exponents, value in numerator:
-            total += math.prod(map(pow, constants, exponents), start=self.rational(value))
-        return total / self.collect(denominator, None) if denominator else total
+        value = self._evaluate(numerator)
+        return value / self._evaluate(denominator) if denominator else value
+
+    def _evaluate(self, expansion: Expansion) -> Scalar:
+        return sum([self.rational(value) for _, value in expansion], self.zero)
 
     def height(self, coefficients: Sequence[Scalar]) -> int:
         """Roughly the number of bits in the largest coefficient."""

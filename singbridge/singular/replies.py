@@ -42,7 +42,7 @@ class _Shape(Transformer[Any, Any]):
         return (
             opening[0] == "-",
             _TERM.findall(numerator),
-            denominator or ["1"],
+            denominator or [],
             "1" + (monomial or ""),
         )
 
@@ -73,33 +73,29 @@ def _polynomial(summands: Any, field: Field, ring: PolynomialRing) -> Poly:
     terms: dict[Exponents, Scalar] = {}
     for summand in summands:
         if isinstance(summand, str):
-            exponents, coefficient = _term(summand, field, count)
+            exponents, constants, value = _term(summand, field, count)
+            coefficient = field.collect([(constants, value)], None)
         else:
             negative, numerator, denominator, monomial = summand
-            exponents, _ = _term(monomial, field, count)
-            coefficient = _scalar(numerator, field) / _scalar(denominator, field)
+            exponents = _term(monomial, field, count)[0]
+            above, below = ([_term(t, field, 0)[1:] for t in ts] for ts in (numerator, denominator))
+            coefficient = field.collect(above, below or None)
             coefficient = -coefficient if negative else coefficient
         terms[exponents] = terms[exponents] + coefficient if exponents in terms else coefficient
     return ring.from_terms(terms)
 
 
-def _scalar(terms: list[str], field: Field) -> Scalar:
-    return sum((_term(term, field, 0)[1] for term in terms), field.zero)
-
-
-def _term(text: str, field: Field, count: int) -> tuple[Exponents, Scalar]:
-    exponents, coefficient = [0] * count, field.one
+def _term(text: str, field: Field, count: int) -> tuple[Exponents, Exponents, fmpq]:
+    """The exponents of the variables, those of the field's constants, and the number."""
+    exponents, value = {"v": [0] * count, "p": [0] * field.constant_count}, fmpq(1)
     for factor in text.lstrip("+-").split("*"):
-        if factor[0] not in "vp":
+        if factor[0] not in exponents:
             numerator, _, denominator = factor.partition("/")
-            coefficient = field.rational(fmpq(fmpz(numerator), fmpz(denominator or 1)))
+            value = fmpq(fmpz(numerator), fmpz(denominator or 1))
             continue
         name, _, power = factor.partition("^")
         index, exponent = int(name[1:]) - 1, int(power or 1)
         if index < 0 or exponent > MAX_TERMS:
             raise IndexError(factor)
-        if name[0] == "v":
-            exponents[index] += exponent
-        else:
-            coefficient = coefficient * field.constants()[index] ** exponent
-    return tuple(exponents), -coefficient if text[0] == "-" else coefficient
+        exponents[name[0]][index] += exponent
+    return tuple(exponents["v"]), tuple(exponents["p"]), -value if text[0] == "-" else value
