@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import re
 import shutil
+import signal
 import statistics
 import tempfile
 import time
@@ -111,6 +112,12 @@ def ansatz(case, limit):
     return ncfactor(case, limit, general=True)
 
 
+def _end(child):
+    """Kill and wait; a large process takes longer to go than pexpect's own close allows."""
+    child.kill(signal.SIGKILL)
+    child.wait()
+
+
 def _converse(child, limit, ready, done):
     """Wait for `ready`, then up to the limit for `done`; return its match or a failure."""
     child.expect(ready, timeout=120)
@@ -139,7 +146,7 @@ print("done " | toString(floor(1e9 * timed#0)) | " " | toString(#(timed#1)) | " 
             with pexpect.spawn(executable, ["--script", file.name]) as child:
                 match = _converse(child, limit, "ready", r"done (\d+) (\d+) \.")
                 memory = peak_megabytes(child.pid)
-                child.terminate(force=True)
+                _end(child)
         if isinstance(match, dict):
             return match
         return {
@@ -201,7 +208,7 @@ def fricas(case, limit, package="fricas"):
             timed(f")read {file.name} )quiet", 120)
             timed("r := [h]; [degree f for f in r]", 120)
             result = repeated(run)
-            child.terminate(force=True)
+            _end(child)
     return result
 
 

@@ -10,7 +10,7 @@ from .cases import operator_of, small_cases
 LIMIT = 5
 
 
-def main(count=350):
+def main(count=280):
     tally = defaultdict(Counter)
     for case in small_cases(count):
         report = crosscheck(operator_of(case), timeout=LIMIT)

@@ -60,7 +60,7 @@ class _Element:
         if not isinstance(other, _Element):
             return _Element(self.ring, self.numerator / other, self.denominator)
         if other.numerator.is_constant() and other.denominator.is_one():
-            return self / other.numerator.leading_coefficient()
+            return self.__truediv__(other.numerator.leading_coefficient())
         if other.is_constant():
             return self * self.ring.field.inverse(other.leading_coefficient())
         numerator = self.numerator / other.numerator
