@@ -34,6 +34,7 @@ A = WeylAlgebra("x")
         ("2^-1*Dx^(1+1) = 0", "1/2*Dx^2"),
         ("\ufeffx\u00a0*\tDx\n", "x*Dx"),
         ("x*y'' + (2-x)*y' + 3*y = 0", "x*Dx^2 + (2-x)*Dx + 3"),
+        ("(1-x^2)y'' - 2xy' + 6xy = 0", "(1-x^2)*Dx^2 - 2*x*Dx + 6*x"),
         ("y″(x) = x y(x)", "Dx^2 - x"),
         ("(x*y' - y)*2/4", "1/2*x*Dx - 1/2"),
     ],
@@ -90,6 +91,7 @@ def test_adjustments_are_announced():
         ("x₁∂₂", "x1 x2", "Dx1 Dx2", "weyl weyl", ""),
         ("u''(t) + w^2*u(t) = 0", "t", "Dt", "weyl", "w"),
         ("b(n,k) = b(n-1,k) + b(n-1,k-1)", "n k", "Sn Sk", "shift shift", ""),
+        ("x'' + x = 0", "t", "Dt", "weyl", ""),
         ("x^2 - 1", "x", "Dx", "weyl", ""),
     ],
 )
@@ -121,6 +123,7 @@ def test_inference(text, variables, operators, rules, parameters):
         ("a(n+1) = a(n)^2", "nonlinear", 9),
         ("y' + y = x", "inhomogeneous", 9),
         ("a(n) = a(n-1) + 1", "inhomogeneous", 16),
+        ("y'' + ky' = 0", "only one", 6),
         ("y' = z'", "only one", 5),
         ("a(2*n) = a(n)", "plus an integer", 2),
         ("Dx = 1", "unknown function", 5),

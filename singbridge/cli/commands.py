@@ -67,8 +67,10 @@ def _emit_json(reading: Reading, record: records.Record) -> None:
 
 
 def _count_text(answer: Factorizations, limit: int | None) -> str:
+    if answer.divisor_count == 1:
+        return "1 factorization: h is a constant, and has no factors"
     text = f"{answer.count} factorization{'s' * (answer.count > 1)}"
-    text += f", {answer.divisor_count} right divisor{'s' * (answer.divisor_count > 1)}"
+    text += f", {answer.divisor_count} right divisors"
     if answer.divisor_count == 2:
         text += ": h is irreducible"
     if limit and limit < answer.count:

@@ -38,7 +38,7 @@ def argument(node: Node) -> tuple[str, int] | None:
 def find_unknown(statement: Statement, is_known: Callable[[str], bool]) -> Unknown | None:
     """The unknown function, or None if the text is a bare operator."""
     primed = [node for node in walk(statement.tree) if isinstance(node, Name) and node.primes]
-    calls = [(name, group) for name, group in applications(statement.tree)]
+    calls = list(applications(statement.tree))
     # In n(n+1)a(n) the first n is a factor, because n is also an argument.
     inside = {found[0] for _, group in calls for item in group.items if (found := argument(item))}
     candidates = primed + [
@@ -46,17 +46,19 @@ def find_unknown(statement: Statement, is_known: Callable[[str], bool]) -> Unkno
     ]
     if not candidates:
         return None
-    first = candidates[0]
+    # In 2xy' beside y'', the function is y; the vocabulary splits the longer word.
+    first = min(primed, key=lambda name: len(name.text)) if primed else candidates[0]
     if is_known(first.text):
         raise statement.error(f"{first.text} is a name of the algebra and takes no prime", first)
     for other in candidates:
-        if plain(other.text) != plain(first.text):
+        is_run = other.primes and not is_known(other.text) and other.text.endswith(first.text)
+        if plain(other.text) != plain(first.text) and not is_run:
             raise statement.error(
                 f"both {first.text[:40]} and {other.text[:40]} look like functions, but there can "
                 "be only one, with rational coefficients; write * for a product",
                 other,
             )
-    uses = [group for name, group in calls if plain(name.text) == plain(first.text)]
+    uses = [group for name, group in calls if name.primes or plain(name.text) == plain(first.text)]
     arguments = [_arguments(statement, first, group) for group in uses]
     variables = tuple(variable for variable, _ in arguments[0]) if arguments else ()
     for group, listed in zip(uses, arguments):

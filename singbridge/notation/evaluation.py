@@ -163,11 +163,11 @@ class _Evaluator:
 
     def _separated(self, factors: list[tuple[str, Node]]) -> list[tuple[str, Node]]:
         """Split words such as xDx; an exponent belongs to the last name."""
-        separated = []
+        separated, function = [], self.unknown.name if self.unknown else None
         for sign, node in factors:
             base, pieces = base_of(node), [node]
             if isinstance(base, Name) and self._is_compound(base):
-                pieces = self.vocabulary.split(base, self.statement)
+                pieces = self.vocabulary.split(base, self.statement, function)
                 if isinstance(node, Power):
                     if isinstance(pieces[-1], Power):
                         raise self.error("two exponents in a row are ambiguous", node.exponent)

@@ -47,7 +47,9 @@ def infer(statement: Statement, declared: Declared) -> tuple[Presentation, tuple
     nodes = _words(statement, given)
     words = [word for word in nodes if word not in constants]
     unknown = _unknown(statement, given, words)
-    words = [word for word in words if not unknown or word != unknown.name]
+    if unknown:  # y is no word of the algebra, and of xy only x is one
+        nodes = {_without(word, unknown.name): node for word, node in nodes.items()}
+        words = list(filter(None, (_without(word, unknown.name) for word in words)))
     kind = "s" if rules and rules[0].endswith("shift") else "d"
     if not operators:
         pairs = _pairs(words, variables, unknown, kind)
@@ -105,6 +107,11 @@ def _unknown(statement: Statement, given: set[str], words: Sequence[str]) -> Unk
     return unknown
 
 
+def _without(word: str, function: str) -> str:
+    stem = word.removesuffix(function)
+    return stem if stem in ("", *_USUAL_VARIABLES["d"]) else word
+
+
 def _is_explicit_operator(word: str) -> bool:
     return word[0] in "∂θ" or (
         re.match(r"[DS]_?[^\W\d]", word) is not None and word not in _GREEK_WORDS
@@ -157,6 +164,8 @@ def _pairs(
                 pairs.setdefault(word, operator.rstrip("0123456789") + word[len(stem) :])
     if not pairs:
         variable = _variable_of(kind, words)
+        if unknown and variable == unknown.name:  # x'' + x = 0
+            variable = "t"
         pairs[variable] = kind.upper() + variable
     if unknown and unknown.variables:
         return pairs

@@ -38,12 +38,14 @@ class Vocabulary:
         """Whether the word is a single name."""
         return plain(word) in self.values
 
-    def split(self, name: Name, statement: Statement) -> list[Node]:
-        """The factors in a word such as xDx, or Singular's x5d4."""
+    def split(self, name: Name, statement: Statement, function: str | None) -> list[Node]:
+        """The factors in a word such as xDx or x5d4; `function` may end it, as in xy'."""
         word, offset = plain(name.text), 0
         factors: list[Node] = []
         seen: set[str] = set()
         while offset < len(word):
+            if word[offset:] == function:
+                return [*factors, Name(name.position + offset, word[offset:], name.primes)]
             piece = next((w for w in self._longest_first if word.startswith(w, offset)), None)
             if piece is None:
                 raise statement.error(self._unknown(word), name)
@@ -62,6 +64,8 @@ class Vocabulary:
                 factor = Power(factor.position, factor, Number(name.position + offset, digits[0]))
                 offset += len(digits[0])
             factors.append(factor)
+        if name.primes:
+            raise statement.error("only the unknown function takes a prime", name)
         return factors
 
     def _unknown(self, word: str) -> str:
