@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 
-from .fields import Expansion, Field
+from .fields import RATIONALS, Expansion, Field
 from .polynomials import Exponents, Scalar
 
 
@@ -82,3 +82,10 @@ class Printer:
             return "0"
         rest = [(self.minus if negative else self.plus) + text for negative, text in summands[1:]]
         return "".join(["-" if summands[0][0] else "", summands[0][1], *rest])
+
+
+def minimal_polynomial_text(field: Field, name: str) -> str:
+    """The minimal polynomial of a number field, in the given name."""
+    coefficients = reversed(list(enumerate(field.minimal_polynomial)))
+    terms = [((k,), RATIONALS.rational(c)) for k, c in coefficients if c]
+    return Printer(RATIONALS, [name], []).polynomial(terms)

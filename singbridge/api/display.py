@@ -47,3 +47,8 @@ def latex_product(constant: str, factors: Iterable[str]) -> str:
 def latex_lines(lines: Iterable[str]) -> str:
     """Formulas, one below the other."""
     return "\\begin{aligned}\n" + " \\\\\n".join(f"& {line}" for line in lines) + "\n\\end{aligned}"
+
+
+def for_notebook(latex: str) -> str:
+    """What `_repr_latex_` returns."""
+    return f"$\\displaystyle {latex}$"

@@ -18,7 +18,7 @@ from ..rational.factorization import has_complete_search, rational_factorization
 from ..rational.line import Line
 from ..singular.bridge import default_bridge
 from .commutative import Polynomial, Singular, export
-from .display import styled
+from .display import for_notebook, styled
 from .graded_systems import GradedSystem
 from .rational import OverRationalFunctions, RationalFactorization, Solutions, of_lift
 from .results import Factorization, Factorizations
@@ -246,4 +246,4 @@ class Operator(OverRationalFunctions):
         return LatexPrinter(self._presentation).operator(self._poly)
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {self._latex()}$"
+        return for_notebook(self._latex())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from operator import mul
@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..interop.latex import LatexPrinter
 from ..rational import euclid, lifts
 from .arithmetic import Element
-from .display import latex_lines, latex_product, text_product
+from .display import for_notebook, latex_lines, latex_product, text_product
 from .results import Factorization
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ class RationalOperator(OverRationalFunctions):
         return self._written(LatexPrinter(self._presentation))
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {self._latex()}$"
+        return for_notebook(self._latex())
 
 
 @dataclass(frozen=True, repr=False)
@@ -179,7 +179,7 @@ class RationalFactorization:
     __repr__ = __str__
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {self.format('latex')}$"
+        return for_notebook(self.format("latex"))
 
 
 def _elements(factors: Iterable[Element]) -> list[Element]:
@@ -220,9 +220,6 @@ class Solutions(Sequence[Any]):
     def __getitem__(self, index: Any) -> Any:
         return self.expressions[index]
 
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self.expressions)
-
     def _summary(self) -> str:
         return f"found {len(self)} of {self.order} independent solutions"
 
@@ -240,4 +237,4 @@ class Solutions(Sequence[Any]):
         return self.format()
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {self.format('latex')}$"
+        return for_notebook(self.format("latex"))

@@ -13,7 +13,7 @@ from ..deadline import time_limit
 from ..factoring.poset import Poset
 from ..interop.pictures import MOST_NODES, GraphvizError, poset_dot, render
 from ..interop.systems import Chain
-from .display import SHOWN, latex_lines, latex_product, styled, text_product
+from .display import SHOWN, for_notebook, latex_lines, latex_product, styled, text_product
 
 if TYPE_CHECKING:
     from .operators import Operator
@@ -56,7 +56,7 @@ class Factorization:
     __repr__ = __str__
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {self._latex()}$"
+        return for_notebook(self._latex())
 
 
 class Factorizations:
@@ -149,7 +149,7 @@ class Factorizations:
     __repr__ = __str__
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {self.format('latex')}$"
+        return for_notebook(self.format("latex"))
 
     def __reduce__(self) -> tuple[Any, ...]:
         poset, wrap, shared = self._poset, self._operator._wrap, dict[int, Any]()

@@ -67,7 +67,7 @@ class Computation:
 
 
 def _quadratic_factors(ring: PolynomialRing, polynomial: Poly) -> Factors | None:
-    """The quadratic formula over Q, which is 20 times quicker than a round trip to Singular."""
+    """The quadratic formula over Q, which spares a round trip to Singular."""
     degrees = list(polynomial.degrees())
     if sum(degrees) != 2 or 2 not in degrees:
         return None

@@ -14,7 +14,7 @@ from .polytope import Part
 from .rees import Rees
 from .weights import Packed
 
-# Updating a few layers at a time, and starting afresh after them, measured fastest at 3 stages.
+# Updating a few layers at a time, in about three stages, is quicker than updating all of them.
 _SHORTEST_STAGE = 5
 
 
@@ -40,12 +40,13 @@ class Hensel:
         self.system = face.system
         self._x = face.polytope.active[0]
         self._d = self._x + face.polytope.ore.n
+        self._u, self._v = face.weight[self._x], face.weight[self._d]
 
     def _level(self, part: Part) -> int:
         return self.system.component(next(iter(part)), self.face.index)
 
     def _monomials(self, level: int) -> list[Packed]:
-        u, v, steps = self.face.weight[self._x], self.face.weight[self._d], self.system.steps
+        u, v, steps = self._u, self._v, self.system.steps
         return [
             a * steps[self._x] + (level - a * u) // v * steps[self._d]
             for a in range(level // u + 1)
@@ -54,10 +55,7 @@ class Hensel:
 
     def _inverse(self, part: Part, modulus: Part) -> tuple[Poly, Poly]:
         """S and D^e with S·part = D^e modulo `modulus`."""
-        field, (u, v) = (
-            self.face.polytope.ore.field,
-            (self.face.weight[j] for j in (self._x, self._d)),
-        )
+        field, u, v = self.face.polytope.ore.field, self._u, self._v
         # The ideal of two coprime forms holds every monomial above the weight of its socle.
         power = max(self._level(part) + self._level(modulus) - u - v, 0) // v + 1
         rows = {m: k for k, m in enumerate(self._monomials(power * v))}

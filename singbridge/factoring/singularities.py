@@ -16,7 +16,7 @@ from .coordinates import centre, edge, shear
 from .faces import CommutingFace, Family, Split
 from .search import Branch, Search
 
-# Measured on products of small operators: below these, the plain search is quicker.
+# Below these counts the local analysis does not repay its set-up.
 _MANY_COMBINATIONS = 2000
 _MANY_DIVISORS = 6
 # Layers past the end of the right factor, each of which must vanish.

@@ -100,8 +100,7 @@ class Solver:
     def _factors(self, ring: PolynomialRing, equations: Sequence[Poly]) -> list[list[Poly]]:
         """The irreducible factors, once each, that can vanish at a point of the field."""
         indices = _occurring(equations)
-        small = self.field.numbered_ring(len(indices))
-        system = [_compress(ring, small, indices, f) for f in equations]
+        small, system = self._compressed(ring, indices, equations)
         return [
             [
                 _spread(ring, small, indices, factor)
@@ -115,11 +114,10 @@ class Solver:
         self, ring: PolynomialRing, equations: Sequence[Poly], depths: Mapping[int, int]
     ) -> list[Poly]:
         """An equation of layer k has degree at most k when each unknown weighs its depth. With
-        these weights a basis takes milliseconds where the degree ordering takes minutes."""
+        these weights the bases of high powers finish, where the degree ordering stalls."""
         indices = sorted(_occurring(equations), key=lambda j: -depths[j])
         ordering = f"Wp({','.join(str(_small(depths[j], depths)) for j in indices)})"
-        small = self.field.numbered_ring(len(indices))
-        system = [_compress(ring, small, indices, f) for f in equations]
+        small, system = self._compressed(ring, indices, equations)
         basis = self.computation.bridge.groebner(self.field, small, system, ordering)
         return [_spread(ring, small, indices, f) for f in basis]
 
@@ -153,13 +151,22 @@ class Solver:
         """The solutions of a complete system in the generators `indices`."""
         if not indices:
             return [] if any(equations) else [[]]
-        small = self.field.numbered_ring(len(indices))
-        system = [_compress(ring, small, indices, f) for f in equations]
+        small, system = self._compressed(ring, indices, equations)
         points = self.computation.bridge.points(self.field, small, system)
         if points is None:
             # An operator has finitely many divisors, even over the algebraic closure.
             raise VerificationError("a complete system has infinitely many solutions")
         return [[(j, ring.one * value) for j, value in zip(indices, point)] for point in points]
+
+    def _compressed(
+        self, ring: PolynomialRing, indices: Sequence[int], equations: Sequence[Poly]
+    ) -> tuple[PolynomialRing, list[Poly]]:
+        """A ring of just the generators `indices`, and the equations in it."""
+        small = self.field.numbered_ring(len(indices))
+        return small, [
+            small.from_terms({tuple([e[j] for j in indices]): c for e, c in ring.terms(f)})
+            for f in equations
+        ]
 
     def _report(self, ring: PolynomialRing, equations: Sequence[Poly]) -> None:
         if trace := self.computation.trace:
@@ -191,13 +198,8 @@ def _occurring(polynomials: Sequence[Poly]) -> list[int]:
     return [index for index, column in enumerate(columns) if max(column) > 0]
 
 
-def _compress(ring: PolynomialRing, small: PolynomialRing, indices: Sequence[int], f: Poly) -> Poly:
-    """The polynomial in a ring of just the generators `indices`."""
-    return small.from_terms({tuple([e[j] for j in indices]): c for e, c in ring.terms(f)})
-
-
 def _spread(ring: PolynomialRing, small: PolynomialRing, indices: Sequence[int], f: Poly) -> Poly:
-    """The inverse of `_compress`."""
+    """The inverse of `Solver._compressed`, for one polynomial."""
     terms, exponents = {}, [0] * len(ring.names)
     for powers, coefficient in small.terms(f):
         for index, power in zip(indices, powers):

@@ -8,15 +8,14 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from ..algebra.fields import RATIONALS
 from ..algebra.polynomials import Poly, Scalar
 from ..algebra.presentation import Presentation
-from ..algebra.printing import Printer
+from ..algebra.printing import Printer, minimal_polynomial_text
 from ..errors import InputError
 from ..singular.code import SingularPrinter
 
 Chain = tuple[Scalar, Sequence[Poly]]
-# One letter, or D or S and one letter, then digits: no keyword of the three systems looks so.
+# One letter, or D or S and one letter, then digits: safe there, but for the names below.
 _HARMLESS = re.compile(r"(?:[A-Za-z]|[DSds][a-z])[0-9]{0,3}")
 _TAKEN = {"h", "R", "K", "L", "do", "dp", "ds", "Dp", "Ds", "dd"}
 
@@ -74,12 +73,6 @@ def singular_script(algebra: Presentation, operator: Poly, chains: Sequence[Chai
     return "\n".join(lines)
 
 
-def _minimal_polynomial(algebra: Presentation, name: str) -> str:
-    coefficients = list(enumerate(algebra.ore.field.minimal_polynomial))[::-1]
-    terms = [((k,), RATIONALS.rational(c)) for k, c in coefficients if c]
-    return Printer(RATIONALS, [name], []).polynomial(terms)
-
-
 def macaulay2_script(algebra: Presentation, operator: Poly, chains: Sequence[Chain]) -> str:
     """Defines the Weyl algebra R, h and the list L, and checks each product."""
     ore, field = algebra.ore, algebra.ore.field
@@ -88,7 +81,7 @@ def macaulay2_script(algebra: Presentation, operator: Poly, chains: Sequence[Cha
     names, constants, note = _portable_names(algebra)
     ground = f"ZZ/{field.characteristic}" if field.characteristic else "QQ"
     if field.minimal_polynomial:
-        ground = f"toField(QQ[{constants[0]}]/({_minimal_polynomial(algebra, constants[0])}))"
+        ground = f"toField(QQ[{constants[0]}]/({minimal_polynomial_text(field, constants[0])}))"
     elif constants:
         ground = f"frac(QQ[{', '.join(constants)}])"
     pairs = ", ".join(f"{x} => {d}" for x, d in zip(names, names[ore.n :]))
@@ -111,7 +104,7 @@ def sage_script(algebra: Presentation, operator: Poly, chains: Sequence[Chain]) 
     printer, listed = Printer(field, names, constants), ", ".join(constants)
     ground = [f"K = GF({field.characteristic})" if field.characteristic else "K = QQ"]
     if field.minimal_polynomial:
-        polynomial = _minimal_polynomial(algebra, listed)
+        polynomial = minimal_polynomial_text(field, listed)
         ground = [f"{listed} = polygen(QQ)", f"K.<{listed}> = NumberField({polynomial})"]
     elif constants:
         ring = f"PolynomialRing(QQ, {len(constants)}, '{listed}')"

@@ -14,6 +14,7 @@ from functools import reduce
 from flint import fmpq, fmpq_poly
 
 from ..algebra.extensions import NumberField
+from ..algebra.polynomials import Exponents, Scalar
 from ..deadline import check_deadline
 from .line import (
     ONE,
@@ -68,10 +69,10 @@ def _roots_at(line: Line, place: fmpq_poly, coefficients: Sequence[fmpq_poly]) -
         return [ONE * root for root in line.roots(fmpq_poly([c[0] for c in coefficients]))]
     field = NumberField(place.coeffs())
     ring = field.numbered_ring(1)
-    terms = {(j,): field.from_coordinates(c.coeffs()) for j, c in enumerate(coefficients)}
-    [factors] = line.computation.bridge.factorize(
-        field, ring, [ring.from_terms(dict(terms.items()))]
-    )
+    terms: dict[Exponents, Scalar] = {
+        (j,): field.from_coordinates(c.coeffs()) for j, c in enumerate(coefficients)
+    }
+    [factors] = line.computation.bridge.factorize(field, ring, [ring.from_terms(terms)])
     linear = [factor - ring.gens[0] for factor, _ in factors if factor.total_degree() == 1]
     return [-fmpq_poly(field.coordinates(rest.leading_coefficient())) for rest in linear]
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..algebra.fields import RATIONALS, Field
+from ..algebra.fields import Field
 from ..algebra.polynomials import Poly, PolynomialRing
-from ..algebra.printing import Printer
+from ..algebra.printing import Printer, minimal_polynomial_text
 
 
 class SingularPrinter(Printer):
@@ -29,9 +29,7 @@ class SingularPrinter(Printer):
         ground = ",".join([str(field.characteristic), *constants])
         code = f"ring {name}=({ground}),({','.join(self.names)}),{ordering};"
         if field.minimal_polynomial:
-            terms = [((k,), RATIONALS.rational(c)) for k, c in enumerate(field.minimal_polynomial)]
-            written = Printer(RATIONALS, constants, []).polynomial(t for t in terms[::-1] if t[1])
-            code += f" minpoly={written};"
+            code += f" minpoly={minimal_polynomial_text(field, constants[0])};"
         return code + " short=0;"
 
     def factorizations(self, ring: PolynomialRing, polynomials: Iterable[Poly]) -> str:
