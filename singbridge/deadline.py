@@ -1,15 +1,25 @@
-"""The time limit of the current call. Long loops poll it with `check_deadline`."""
+"""The time limit of the current call. Long loops poll it, and the memory, with `check_deadline`."""
 
 import math
+import threading
 import time
-from collections.abc import Iterator
+import traceback
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
 from .errors import InputError, TimeLimitError
+from .memory import out_of_memory, spare_bytes
+
+Value = TypeVar("Value")
 
 # The monotonic time at which the limit ends, and the limit in seconds.
 _deadline: ContextVar[tuple[float, float]] = ContextVar("deadline", default=(math.inf, math.inf))
+_GRACE_SECONDS = 0.4
+_MEMORY_INTERVAL = 0.02
+# When to look at the memory next, and how much was spare the last time.
+_next_look, _last_spare = 0.0, math.inf
 
 
 def validate_timeout(seconds: float | None) -> None:
@@ -23,6 +33,9 @@ def _until(deadline: tuple[float, float]) -> Iterator[None]:
     token = _deadline.set(deadline)
     try:
         yield
+    except MemoryError as error:
+        traceback.clear_frames(error.__traceback__)
+        raise out_of_memory() from None
     finally:
         _deadline.reset(token)
 
@@ -36,9 +49,10 @@ def time_limit(seconds: float | None) -> AbstractContextManager[None]:
     return _until(deadline)
 
 
-def no_time_limit() -> AbstractContextManager[None]:
-    """Suspend the limit, to put what was found in order after it has run out."""
-    return _until((math.inf, math.inf))
+def grace_period() -> AbstractContextManager[None]:
+    """Extend the limit by a moment, to put what was found in order after it has run out."""
+    end, seconds = _deadline.get()
+    return _until((max(end, time.monotonic()) + _GRACE_SECONDS, seconds))
 
 
 def seconds_left() -> float:
@@ -46,8 +60,66 @@ def seconds_left() -> float:
     return _deadline.get()[0] - time.monotonic()
 
 
+def out_of_time(seconds: float) -> TimeLimitError:
+    """The error for a limit that has run out."""
+    return TimeLimitError(f"the time limit of {seconds:g} s ran out; the search is incomplete")
+
+
 def check_deadline() -> None:
-    """Raise `TimeLimitError` once the deadline has passed."""
+    """Raise `TimeLimitError` once the deadline has passed, and `LimitError` near a memory cap."""
     end, seconds = _deadline.get()
-    if time.monotonic() >= end:
-        raise TimeLimitError(f"the time limit of {seconds:g} s ran out; the search is incomplete")
+    now = time.monotonic()
+    if now >= end:
+        raise out_of_time(seconds)
+    if now >= _next_look:
+        _check_memory(now)
+
+
+def _check_memory(now: float) -> None:
+    global _next_look, _last_spare
+    spare, is_running = spare_bytes(), now < _next_look + 1
+    # A program that is near its cap for reasons of its own may still factor small operators.
+    is_growing = is_running and spare < _last_spare - 2**18
+    _next_look, _last_spare = now + _MEMORY_INTERVAL, spare
+    if spare < 0 and is_growing:
+        raise out_of_memory()
+
+
+class _Expired(BaseException):
+    """Passes through a library's `except Exception`."""
+
+
+def interruptibly(function: Callable[[], Value]) -> Value:
+    """Run Python code that does not poll, such as SymPy's, and stop it at the deadline.
+
+    A second thread raises an exception in this one, just as Ctrl-C would.
+    """
+    check_deadline()
+    if (wait := seconds_left()) == math.inf:
+        return function()
+    import ctypes
+
+    send, target = ctypes.pythonapi.PyThreadState_SetAsyncExc, ctypes.c_ulong(threading.get_ident())
+    finished, lock = threading.Event(), threading.Lock()
+
+    def watch() -> None:
+        pause = min(wait, threading.TIMEOUT_MAX)
+        while not finished.wait(pause):
+            with lock:
+                if not finished.is_set():
+                    send(target, ctypes.py_object(_Expired))
+            pause = 0.2
+
+    def finish() -> None:
+        with lock:
+            finished.set()
+
+    try:
+        try:
+            threading.Thread(target=watch, daemon=True).start()
+            return function()
+        finally:
+            finish()
+    except _Expired:
+        finish()
+        raise out_of_time(_deadline.get()[1]) from None

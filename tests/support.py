@@ -2,6 +2,7 @@
 
 import json
 import math
+import resource
 import subprocess
 import sys
 import time
@@ -13,7 +14,7 @@ import pytest
 from singbridge import OreAlgebra, QShiftAlgebra, QWeylAlgebra, ShiftAlgebra, WeylAlgebra
 
 ROOT = Path(__file__).resolve().parents[1]
-CORPUS = ROOT.parent / "shared" / "corpus" / "cases.jsonl"
+CORPUS = ROOT.parent / "shared" / "corpus"
 COMMAND = [sys.executable, "-m", "singbridge"]
 
 KOEPF = "(x^4-1)*x*d^2+(1+7*x^4)*d+8*x^3"
@@ -73,14 +74,6 @@ def chains(factorizations):
     return {factorization.monic().factors for factorization in factorizations}
 
 
-def corpus(condition=lambda case: True):
-    """The cases as test parameters; one skipped parameter without the corpus."""
-    if not CORPUS.exists():
-        return [pytest.param(None, marks=pytest.mark.skip(reason="no corpus beside the checkout"))]
-    cases = map(json.loads, CORPUS.read_text().splitlines())
-    return [pytest.param(case, id=case["id"]) for case in cases if condition(case)]
-
-
 def operator_of(case):
     algebra = OreAlgebra(
         case["variables"],
@@ -116,3 +109,16 @@ def is_gone(pid):
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def corpus(name, condition=lambda case: True):
+    """The cases of one corpus file as test parameters; one skipped parameter without the corpus."""
+    if not (CORPUS / name).exists():
+        return [pytest.param(None, marks=pytest.mark.skip(reason="no corpus beside the checkout"))]
+    cases = map(json.loads, (CORPUS / name).read_text().splitlines())
+    return [pytest.param(case, id=case["id"]) for case in cases if condition(case)]
+
+
+def cap_memory():
+    """For `preexec_fn`: 2 GB of address space."""
+    resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))

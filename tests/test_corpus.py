@@ -2,7 +2,7 @@ import pytest
 from support import chains, corpus, operator_of
 
 
-@pytest.mark.parametrize("case", corpus())
+@pytest.mark.parametrize("case", corpus("cases.jsonl"))
 def test_recorded_answer(case):
     h = operator_of(case)
     found = h.factorizations()
@@ -19,7 +19,7 @@ def test_recorded_answer(case):
     assert h.factor() in found
 
 
-@pytest.mark.parametrize("case", corpus(lambda case: "rational_orders" in case))
+@pytest.mark.parametrize("case", corpus("cases.jsonl", lambda case: "rational_orders" in case))
 def test_rational_orders(case):
     h = operator_of(case)
     found = h.rational_factorization()

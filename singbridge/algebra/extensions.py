@@ -15,7 +15,10 @@ from typing import Any, cast
 import flint
 from flint import fmpq
 
+from ..deadline import check_deadline
+from .bounded import gcd, times
 from .fields import RATIONALS, Expansion, Field, signed_content
+from .keys import spelling
 from .polynomials import Exponents, Ordering, Poly, PolynomialRing, Scalar, Terms
 
 
@@ -40,10 +43,11 @@ class _Element:
         numerator, denominator = self._parts(other)
         if denominator == self.denominator:
             return self.ring.fraction(self.numerator + numerator, denominator)
-        common = denominator.gcd(self.denominator)
+        common = gcd(denominator, self.denominator)
         return self.ring.fraction(
-            self.numerator * (denominator / common) + numerator * (self.denominator / common),
-            self.denominator * (denominator / common),
+            times(self.numerator, denominator / common)
+            + times(numerator, self.denominator / common),
+            times(self.denominator, denominator / common),
         )
 
     def __neg__(self) -> _Element:
@@ -54,7 +58,9 @@ class _Element:
 
     def __mul__(self, other: Any) -> _Element:
         numerator, denominator = self._parts(other)
-        return self.ring.fraction(self.numerator * numerator, self.denominator * denominator)
+        return self.ring.fraction(
+            times(self.numerator, numerator), times(self.denominator, denominator)
+        )
 
     def __truediv__(self, other: Any) -> _Element:
         if not isinstance(other, _Element):
@@ -76,6 +82,7 @@ class _Element:
         monomial: Any = ring.from_terms({exponents: ring.field.one})
         quotient, remainder = self * 0, self
         while step := divmod(remainder, monomial)[0] / lead:
+            check_deadline()
             quotient, remainder = quotient + step, remainder - step * divisor
         return quotient, remainder
 
@@ -97,7 +104,7 @@ class _Element:
         return len(set(self._monomials()))
 
     def __repr__(self) -> str:
-        return f"({self.numerator})/({self.denominator})"
+        return spelling(self)
 
     def _monomials(self) -> list[Exponents]:
         count = len(self.ring.names)
@@ -140,7 +147,7 @@ class _Element:
 
     def gcd(self, other: _Element) -> _Element:
         """A common divisor; over a number field it need not be the greatest."""
-        return self.ring.fraction(self.numerator.gcd(other.numerator), self.ring.unit)
+        return self.ring.fraction(gcd(self.numerator, other.numerator), self.ring.unit)
 
 
 class _ExtensionRing(PolynomialRing):
@@ -172,7 +179,7 @@ class _ExtensionRing(PolynomialRing):
         if self._modulus:
             numerator = numerator % self._modulus
         if not denominator.is_one():
-            common = numerator.gcd(denominator) * denominator.leading_coefficient()
+            common = gcd(numerator, denominator) * denominator.leading_coefficient()
             numerator, denominator = numerator / common, denominator / common
         return _Element(self, numerator, denominator)
 
@@ -238,7 +245,7 @@ class _Extension(Field):
         common = self.scalars.unit
         for scalar in scalars:
             if not scalar.denominator.is_one():
-                common = common * (scalar.denominator / common.gcd(scalar.denominator))
+                common = common * (scalar.denominator / gcd(common, scalar.denominator))
         return common
 
     def expand(self, scalar: Any) -> tuple[Expansion, Expansion | None]:
@@ -285,7 +292,7 @@ class FunctionField(_Extension):
     def content(self, coefficients: Sequence[Any]) -> Scalar:
         denominator = self.common_denominator(coefficients)
         numerators = [c.numerator * (denominator / c.denominator) for c in coefficients]
-        common = reduce(flint.fmpq_mpoly.gcd, numerators)
+        common = reduce(gcd, numerators)
         common *= signed_content([c for n in numerators for c in (n / common).coeffs()])
         return cast(Scalar, self.scalars.fraction(common, denominator))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from functools import reduce
+from functools import cache, reduce
 from typing import Any, cast
 
 import flint
@@ -13,6 +13,7 @@ from flint import fmpq
 from ..deadline import check_deadline
 from ..errors import InputError
 from ..limits import MAX_CHARACTERISTIC
+from ..worker import stoppable
 from .polynomials import Exponents, Ordering, Poly, PolynomialRing, Scalar
 
 Column = Mapping[int, Scalar]
@@ -20,8 +21,9 @@ Column = Mapping[int, Scalar]
 Echelon = tuple[list[int], dict[int, list[tuple[int, Scalar]]]]
 # A polynomial in the field's constants, with rational coefficients.
 Expansion = list[tuple[Exponents, fmpq]]
-# FLINT cannot be interrupted, and aborts the program when it runs out of memory.
 _LARGEST_DENSE_MATRIX = 4_000_000
+# Operations on machine words that take FLINT a fraction of a second.
+_SMALL_ELIMINATION = 3 * 10**8
 
 
 class Field(ABC):
@@ -37,6 +39,11 @@ class Field(ABC):
 
     def __init__(self) -> None:
         self._rings: dict[tuple[tuple[str, ...], Ordering], PolynomialRing] = {}
+
+    @property
+    def has_parameters(self) -> bool:
+        """Whether some of its constants are transcendental."""
+        return self.constant_count > bool(self.minimal_polynomial)
 
     def ring(self, names: tuple[str, ...], ordering: Ordering = "deglex") -> PolynomialRing:
         """The polynomial ring on these internal names."""
@@ -105,6 +112,7 @@ class Field(ABC):
             pivot_row = {j: entry * inverse for j, entry in chosen.items()}
             for row in [*rows, *pivots.values()]:
                 if multiple := row.get(index):
+                    check_deadline()
                     for j, entry in pivot_row.items():
                         row[j] = row.get(j, self.zero) - multiple * entry
                         if not row[j]:
@@ -116,29 +124,36 @@ class Field(ABC):
 class _FlintField(Field):
     """A field for which FLINT has matrices."""
 
-    @abstractmethod
-    def _zero_matrix(self, rows: int, columns: int) -> Any: ...
-
     def row_reduce(self, columns: Sequence[Column], row_count: int) -> Echelon:
-        if row_count * len(columns) > _LARGEST_DENSE_MATRIX:
+        size, rank = row_count * len(columns), min(row_count, len(columns))
+        if size > _LARGEST_DENSE_MATRIX:
             return super().row_reduce(columns, row_count)
-        matrix = self._zero_matrix(row_count, len(columns))
-        for index, column in enumerate(columns):
-            for position, entry in column.items():
-                matrix[position, index] = entry
-        matrix, rank = matrix.rref()
-        pivots: list[int] = []
-        dependent = {}
-        for index in range(len(columns)):
-            if len(pivots) < rank and matrix[len(pivots), index]:
-                pivots.append(index)
-            else:
-                dependent[index] = [
-                    (pivot, entry)
-                    for row, pivot in enumerate(pivots)
-                    if (entry := matrix[row, index])
-                ]
-        return pivots, dependent
+        words = 1
+        if rank and not self.characteristic:  # the entries of the result are minors
+            words += rank * self.height([*columns[0].values(), *columns[-1].values()]) // 64
+        small = size * (rank + words) * words < _SMALL_ELIMINATION
+        return stoppable(_dense_echelon, columns, row_count, self.characteristic, small=small)
+
+
+def _dense_echelon(columns: Sequence[Column], row_count: int, characteristic: int) -> Echelon:
+    shape = row_count, len(columns)
+    matrix: Any = (
+        flint.nmod_mat(*shape, characteristic) if characteristic else flint.fmpq_mat(*shape)
+    )
+    for index, column in enumerate(columns):
+        for position, entry in column.items():
+            matrix[position, index] = entry
+    matrix, rank = matrix.rref()
+    pivots: list[int] = []
+    dependent = {}
+    for index in range(len(columns)):
+        if len(pivots) < rank and matrix[len(pivots), index]:
+            pivots.append(index)
+        else:
+            dependent[index] = [
+                (pivot, entry) for row, pivot in enumerate(pivots) if (entry := matrix[row, index])
+            ]
+    return pivots, dependent
 
 
 class Rationals(_FlintField):
@@ -149,9 +164,6 @@ class Rationals(_FlintField):
 
     def _new_ring(self, names: tuple[str, ...], ordering: Ordering) -> PolynomialRing:
         return PolynomialRing(flint.fmpq_mpoly_ctx.get(names, ordering), names)
-
-    def _zero_matrix(self, rows: int, columns: int) -> Any:
-        return flint.fmpq_mat(rows, columns)
 
     def rational(self, value: Any) -> Scalar:
         return cast(Scalar, value)
@@ -200,9 +212,6 @@ class PrimeField(_FlintField):
         context = flint.nmod_mpoly_ctx.get(names, modulus=self.characteristic, ordering=ordering)
         return _PrimeRing(context, names)
 
-    def _zero_matrix(self, rows: int, columns: int) -> Any:
-        return flint.nmod_mat(rows, columns, self.characteristic)
-
     def rational(self, value: fmpq) -> Scalar:
         if value.q % self.characteristic == 0:
             raise InputError(f"division by zero: {value} has no value in GF({self.characteristic})")
@@ -213,6 +222,13 @@ class PrimeField(_FlintField):
 
 
 RATIONALS = Rationals()
+
+
+@cache
+def large_prime_field(index: int) -> PrimeField:
+    """The largest prime field that Singular has, for index 0, then the next smaller, and so on."""
+    above = large_prime_field(index - 1).characteristic if index else MAX_CHARACTERISTIC
+    return PrimeField(next(p for p in range(above - 1, 0, -1) if flint.fmpz(p).is_prime()))
 
 
 def normalize(field: Field, ring: PolynomialRing, polynomial: Poly) -> Poly:

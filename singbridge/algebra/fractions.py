@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..limits import check_size
+from .bounded import gcd
 from .ore import OreRing
 from .polynomials import Poly, powers_of
 from .rules import Rule, Slot
@@ -25,7 +26,7 @@ class LeftFraction:
             return cls(ore, numerator, ore.ring.one)
         if not denominator.is_constant():
             # Multiplying by c(x) from the left is the commutative product.
-            common = numerator.gcd(denominator)
+            common = gcd(numerator, denominator)
             numerator, denominator = numerator / common, denominator / common
         content = ore.field.content(ore.ring.coefficients(denominator))
         return cls(ore, numerator / content, denominator / content)
@@ -44,7 +45,7 @@ class LeftFraction:
         return LeftFraction(self.ore, -self.numerator, self.denominator)
 
     def __add__(self, other: LeftFraction) -> LeftFraction:
-        common = self.denominator.gcd(other.denominator)
+        common = gcd(self.denominator, other.denominator)
         mine, theirs = other.denominator / common, self.denominator / common
         times = self.ore.checked_multiply
         numerator = times(mine, self.numerator) + times(theirs, other.numerator)

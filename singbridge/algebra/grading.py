@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ..deadline import check_deadline
+from .bounded import times
 from .ore import OreRing
 from .polynomials import Exponents, Poly, Scalar
 from .rules import gamma_powers
@@ -46,7 +47,7 @@ class Grading:
         """f(σ^degree θ)."""
         if not any(degree) or polynomial.is_constant():
             return polynomial
-        return polynomial.compose(*[self.sigma_theta(i, z) for i, z in enumerate(degree)])
+        return self.ring.rescale(polynomial, [self.sigma_theta(i, z) for i, z in enumerate(degree)])
 
     def gamma(self, index: int, left: int, right: int) -> Poly:
         """γ with M_left·M_right = γ(θ)·M_(left+right), in one pair."""
@@ -63,12 +64,13 @@ class Grading:
         """The f with f(θ)·M_z equal to the sum of these terms of one degree z."""
         n, summands = self.ore.n, []
         for exponents, coefficient in terms:
+            check_deadline()
             summand = self.ring.one * coefficient
             for i, rule in enumerate(self.ore.rules):
                 if not exponents[i]:
                     continue
                 if rule.two_sided:  # x^a·D^b is M_(−a)·M_b
-                    summand = summand * self.gamma(i, -exponents[i], exponents[n + i])
+                    summand = times(summand, self.gamma(i, -exponents[i], exponents[n + i]))
                 else:
                     summand = summand * self.ring.gens[i] ** exponents[i]
             summands.append(summand)
@@ -89,10 +91,11 @@ class Grading:
         """The operator f(θ)·M_degree."""
         ring, summands = self.ore.ring, []
         for exponents, coefficient in self.ring.terms(polynomial):
+            check_deadline()
             summand = ring.one * coefficient
             for i, power in enumerate(exponents):
                 if power or degree[i]:
-                    summand = summand * self._expansion(i, degree[i], power)
+                    summand = times(summand, self._expansion(i, degree[i], power))
             summands.append(summand)
         return ring.sum(summands)
 

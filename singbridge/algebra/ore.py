@@ -9,6 +9,7 @@ from operator import sub
 
 from ..deadline import check_deadline
 from ..limits import check_size
+from .bounded import is_cheap_to_divide, power, times
 from .fields import Field, normalize
 from .polynomials import Exponents, Poly, Scalar, Terms, powers_of
 from .rules import Rule, Slot
@@ -19,12 +20,14 @@ Pairs = Sequence[tuple[Rule, Slot]]
 def multiply(left: Poly, right: Poly, pairs: Pairs, start: int = 0) -> Poly:
     """The product left·right, where only `pairs[start:]` fail to commute."""
     if start == len(pairs) or not left:
-        return left * right
+        return times(left, right)
     rule, slot = pairs[start]
     total, last = slot.ring.zero, start + 1 == len(pairs)
     for first, second in rule.commute(left, right, slot):
         check_deadline()
-        total = total + (first * second if last else multiply(first, second, pairs, start + 1))
+        total = total + (
+            times(first, second) if last else multiply(first, second, pairs, start + 1)
+        )
     return total
 
 
@@ -95,9 +98,12 @@ class OreRing:
                 twist = self.twist(step, lead) if on_right else self.twist(lead, step)
                 scale = dividend.leading_coefficient() / (divisor.leading_coefficient() * twist)
                 part = self.ring.from_terms({step: scale})
-            else:
+            elif is_cheap_to_divide(dividend, divisor):
                 # The commutative quotient cancels the leading term, and usually many more.
                 part = divmod(dividend, divisor)[0]
+            else:
+                head = self.ring.from_terms({tuple(lead): divisor.leading_coefficient()})
+                part = divmod(dividend, head)[0]
             quotient = quotient + part
             dividend = dividend - (
                 self.multiply(part, divisor) if on_right else self.multiply(divisor, part)
@@ -164,7 +170,7 @@ class OreRing:
             terms, bits = terms * spread, bits + growth
         self._check(degrees, int(base.total_degree()) * exponent, terms, bits)
         if not crossing:
-            return base**exponent
+            return power(base, exponent)
         return self.product([base] * exponent)
 
     def _reordering_cost(self, rule: Rule, order: int, degree: int) -> tuple[int, int]:

@@ -9,6 +9,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, Protocol, Self
 
+from ..deadline import check_deadline
+from .bounded import is_cheap_to_substitute, times
+
 Exponents = tuple[int, ...]
 Ordering = Literal["lex", "deglex"]
 
@@ -50,6 +53,8 @@ class Poly(Protocol):
 
 
 Terms = list[tuple[Exponents, Scalar]]
+# Irreducible polynomials, with their multiplicities.
+Factors = list[tuple[Poly, int]]
 
 
 class PolynomialRing:
@@ -90,6 +95,7 @@ class PolynomialRing:
         """Add in a balanced tree, which keeps long sums quasi-linear."""
         level = list(polynomials) or [self.zero]
         while len(level) > 1:
+            check_deadline()
             odd = level[-1:] if len(level) % 2 else []
             level = [a + b for a, b in zip(level[::2], level[1::2])] + odd
         return level[0]
@@ -98,14 +104,25 @@ class PolynomialRing:
         """Replace one generator by `value`, by Horner's scheme."""
         result = self.zero
         for coefficient in reversed(powers_of(polynomial, self.gens[index])):
-            result = result * value + coefficient
+            check_deadline()
+            result = times(result, value) + coefficient
         return result
+
+    def rescale(self, polynomial: Poly, images: Sequence[Poly]) -> Poly:
+        """Replace each generator by its image, a polynomial that has no other replaced one."""
+        if is_cheap_to_substitute(polynomial):
+            return polynomial.compose(*images)
+        for index, (generator, image) in enumerate(zip(self.gens, images)):
+            if image != generator:
+                polynomial = self.substitute(polynomial, index, image)
+        return polynomial
 
 
 def powers_of(polynomial: Poly, generator: Poly) -> list[Poly]:
     """The coefficients of generator^0, generator^1, ...; empty for zero."""
     coefficients = []
     while polynomial:
+        check_deadline()
         polynomial, low = divmod(polynomial, generator)
         coefficients.append(low)
     return coefficients

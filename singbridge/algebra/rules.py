@@ -10,6 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import ClassVar, NamedTuple
 
+from ..deadline import check_deadline
 from .fields import Field
 from .polynomials import Poly, PolynomialRing, Scalar, powers_of
 
@@ -32,7 +33,7 @@ class Slot(NamedTuple):
         """Substitute `image` for x."""
         images = list(self.ring.gens)
         images[self.x] = image
-        return polynomial.compose(*images)
+        return self.ring.rescale(polynomial, images)
 
 
 class Rule(ABC):
@@ -69,6 +70,7 @@ class Rule(ABC):
         d = slot.ring.gens[slot.d]
         for power, coefficient in enumerate(powers_of(left, d)):
             if power:
+                check_deadline()
                 right = self.automorphism(right, slot) * d + self.derivation(right, slot)
             if coefficient:
                 yield coefficient, right
@@ -80,6 +82,7 @@ class Rule(ABC):
             step = 1 if power > 0 else -1
             constant = self.field.one if self.drop else self.field.zero
             for known in range(0, power, step):
+                check_deadline()
                 a, b = maps[known]
                 maps[known + step] = (
                     (a * self.twist, b * self.twist + constant)

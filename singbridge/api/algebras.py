@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from ..algebra.fractions import LeftFraction
 from ..algebra.polynomials import Poly
 from ..algebra.presentation import Description, Presentation
-from ..deadline import time_limit
+from ..deadline import interruptibly, time_limit
 from ..errors import InputAdjustedWarning, InputError
 from ..notation import evaluation
 from ..notation.declaration import Names, Twists, declare, from_description
@@ -256,7 +256,7 @@ def from_sympy(expression: Any, function: Any = None, *, timeout: float | None =
     from ..interop.sympy_import import import_operator
 
     with time_limit(timeout):
-        found = import_operator(expression, function)
+        found = interruptibly(lambda: import_operator(expression, function))
         presentation = declare(
             found.variables,
             found.operators,

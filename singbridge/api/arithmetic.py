@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
 from operator import add, mul, sub
@@ -12,15 +12,17 @@ from typing import TYPE_CHECKING, Any, Self
 from flint import fmpq, fmpz
 
 from ..algebra.fractions import LeftFraction
+from ..algebra.keys import Key
 from ..algebra.polynomials import Poly
 from ..algebra.presentation import Presentation
 from ..errors import AlgebraMismatchError, InputError
+from .display import Typeset
 
 if TYPE_CHECKING:
     from .algebras import OreAlgebra
 
 
-class Element(ABC):
+class Element(Typeset):
     """An immutable element of an algebra, or of its localization at the polynomials in x."""
 
     __slots__ = ("_algebra", "_fraction")
@@ -133,7 +135,7 @@ class Element(ABC):
             terms, below = field.expand(numerator.leading_coefficient())
             if below is None and not any(any(exponents) for exponents, _ in terms):
                 return hash(sum(Fraction(int(c.p), int(c.q)) for _, c in terms))
-        return hash(str(numerator))
+        return hash(Key(numerator))
 
     def order(self) -> int:
         """The total degree in the operators; −1 for zero."""

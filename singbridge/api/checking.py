@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from ..algebra.polynomials import Poly
@@ -17,6 +17,7 @@ from .operators import Operator
 from .results import Factorization, Factorizations
 
 _MOST_MISSING = 1000
+_PEER_START_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -142,14 +143,26 @@ def crosscheck(
     operator: Operator, *, timeout: float | None = 60, singular: Singular | None = None
 ) -> CrosscheckReport:
     """Factor with singbridge and with ncfactor.lib; `timeout` applies to each side on its own."""
-    validate_timeout(timeout)
+    return crosscheck_in_stages(operator, timeout, singular, validate_timeout)
+
+
+def crosscheck_in_stages(
+    operator: Operator,
+    timeout: float | None,
+    singular: Singular | None,
+    begin_stage: Callable[[float | None], None],
+) -> CrosscheckReport:
+    """`crosscheck`, which tells when each of its time limits begins."""
+    begin_stage(timeout)
     with operator._computing(timeout, singular) as computation:
         start = time.perf_counter()  # start-up is left out of both times
         ours = operator.factorizations(singular=singular)
         seconds = time.perf_counter() - start
     try:
         executable = computation.bridge.executable
+        begin_stage(timeout and timeout + _PEER_START_SECONDS)
         with Ncfactor(operator._presentation, operator._poly, executable) as peer:
+            begin_stage(timeout)
             run = peer.run(timeout)
     except SingularNotFoundError:
         raise
@@ -157,6 +170,7 @@ def crosscheck(
         run = PeerRun("error", 0.0, [], str(error)[:300])
     if run.status != "finished":
         return CrosscheckReport(ours, seconds, run.status, run.seconds, run.message, None, 0, ())
+    begin_stage(timeout)
     with operator._computing(timeout, singular) as computation:
         differences, missing = _compare(
             Judge(computation, operator._poly), ours, run.factorizations

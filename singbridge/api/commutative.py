@@ -18,6 +18,7 @@ from ..notation.declaration import (
     Names,
     commutative,
     declare_field,
+    exact_text,
     name_list,
     names_in,
     read_polynomial,
@@ -61,7 +62,7 @@ class _Problem:
     """Polynomials that have been read, with their ring."""
 
     def __init__(self, inputs: Iterable[Any], variables: Names | None, field: NamedField):
-        texts = [str(text) for text in ([inputs] if isinstance(inputs, str) else inputs)]
+        texts = [exact_text(text) for text in ([inputs] if isinstance(inputs, str) else inputs)]
         self.field, constants, _ = field
         if variables is None:
             variables = sorted({n for text in texts for n in names_in(text)} - set(constants))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 
 from ..algebra.polynomials import Poly
@@ -49,6 +50,16 @@ def latex_lines(lines: Iterable[str]) -> str:
     return "\\begin{aligned}\n" + " \\\\\n".join(f"& {line}" for line in lines) + "\n\\end{aligned}"
 
 
-def for_notebook(latex: str) -> str:
-    """What `_repr_latex_` returns."""
-    return f"$\\displaystyle {latex}$"
+class Typeset(ABC):
+    """Shown as a formula by notebooks and by `sympy.latex`."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def _formula(self) -> str: ...
+
+    def _latex(self, printer: object = None) -> str:
+        return self._formula()
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {self._formula()}$"

@@ -5,7 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ..deadline import time_limit
+from ..factoring.computation import Computation
+from ..factoring.search import Branch
 from ..factoring.theorem import TheoremSystem
+from ..singular.bridge import default_bridge
 from ..singular.code import SingularPrinter
 from .commutative import Polynomial, export
 
@@ -20,13 +23,16 @@ class GradedSystem:
     `right`. `unknowns` names those multiples in order, p's first.
     """
 
-    def __init__(self, operator: Operator, system: TheoremSystem) -> None:
+    def __init__(self, operator: Operator, system: tuple[Branch, TheoremSystem]) -> None:
         self._operator = operator
-        self._system = system
-        algebra, search = operator._presentation, system.search
+        branch, theorem = system
+        self._known: TheoremSystem | None = theorem
+        algebra = operator._presentation
         highest, lowest = (
-            tuple(operator._wrap(search.polytope.operator_of(p)) for p in split.face.parts(split))
-            for split in system.branch.splits
+            tuple(
+                operator._wrap(split.face.polytope.operator_of(p)) for p in split.face.parts(split)
+            )
+            for split in branch.splits
         )
         #: The highest graded parts of p and q.
         self.highest: tuple[Operator, ...] = highest
@@ -34,15 +40,38 @@ class GradedSystem:
         self.lowest: tuple[Operator, ...] = lowest
         self.left, self.right = (
             tuple(operator._wrap(algebra.grading.operator(f, degree)) for degree, f in elements)
-            for elements in system.elements
+            for elements in theorem.elements
         )
         letter = "t"
         while any(name.startswith(letter) for name in algebra.constants):
             letter += "t"
-        self.unknowns = tuple(f"{letter}{k + 1}" for k in range(system.unknown_count))
+        self.unknowns = tuple(f"{letter}{k + 1}" for k in range(theorem.unknown_count))
         self.equations: tuple[Polynomial, ...] = tuple(
-            export(algebra.ore.field, self.unknowns, algebra.constants, f) for f in system.equations
+            export(algebra.ore.field, self.unknowns, algebra.constants, f)
+            for f in theorem.equations
         )
+
+    @property
+    def _system(self) -> TheoremSystem:
+        """After unpickling it is built again, with this thread's Singular."""
+        if self._known is None:
+            algebra = self._operator._presentation
+            elements = [
+                [part for element in side for part in algebra.grading.parts(element._poly).items()]
+                for side in (self.left, self.right)
+            ]
+            computation = Computation(algebra, default_bridge())
+            self._known = TheoremSystem(computation, self._operator._poly, elements)
+        return self._known
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_known": None}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, GradedSystem) and self.__getstate__() == other.__getstate__()
+
+    def __hash__(self) -> int:
+        return hash((self._operator, self.left, self.right))
 
     def singular_script(self) -> str:
         """A stand-alone script that prints the reduced Gröbner basis; v1 is the first unknown."""

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..algebra.polynomials import Poly, Scalar
-from ..deadline import time_limit
+from ..deadline import interruptibly, time_limit
 from ..errors import InputError, Interrupted, NotDivisibleError, TimeLimitError
 from ..factoring import engine
 from ..factoring.computation import Computation
@@ -18,7 +18,7 @@ from ..rational.factorization import has_complete_search, rational_factorization
 from ..rational.line import Line
 from ..singular.bridge import default_bridge
 from .commutative import Polynomial, Singular, export
-from .display import for_notebook, styled
+from .display import styled
 from .graded_systems import GradedSystem
 from .rational import OverRationalFunctions, RationalFactorization, Solutions, of_lift
 from .results import Factorization, Factorizations
@@ -124,7 +124,7 @@ class Operator(OverRationalFunctions):
                 raise ZeroDivisionError("division by zero")
             quotient = self._presentation.ore.divide(self._poly, value, on_right=side == "right")
         if quotient is None:
-            raise NotDivisibleError(f"{str(divisor)[:200]} is not a {side} divisor")
+            raise NotDivisibleError(f"{str(self._wrap(value))[:200]} is not a {side} divisor")
         return self._wrap(quotient)
 
     # Factoring
@@ -209,7 +209,9 @@ class Operator(OverRationalFunctions):
 
         [x] = symbols_for(self._presentation.variables, self._algebra._symbols)
         with self._computing(timeout, singular) as computation:
-            expressions, closed_forms = solve(Line(computation), self._poly, x)
+            expressions, closed_forms = interruptibly(
+                lambda: solve(Line(computation), self._poly, x)
+            )
         return Solutions(tuple(expressions), self.order(), closed_forms)
 
     # Other systems. SymPy takes 0.4 s to import, so that waits until it is needed.
@@ -219,7 +221,8 @@ class Operator(OverRationalFunctions):
         from ..interop.sympy_export import apply
 
         with time_limit(timeout):
-            return apply(self._presentation, self._algebra._symbols, self._poly, function)
+            symbols = self._algebra._symbols
+            return interruptibly(lambda: apply(self._presentation, symbols, self._poly, function))
 
     __call__ = apply
 
@@ -237,13 +240,10 @@ class Operator(OverRationalFunctions):
 
     def format(self, style: str = "text") -> str:
         """As "text" or "latex", or as a script for "singular", "macaulay2" or "sage"."""
-        return styled(style, self.__str__, self._latex, self._presentation, lambda: self._poly)
+        return styled(style, self.__str__, self._formula, self._presentation, lambda: self._poly)
 
     def __str__(self) -> str:
         return self._presentation.text(self._poly)
 
-    def _latex(self) -> str:
+    def _formula(self) -> str:
         return LatexPrinter(self._presentation).operator(self._poly)
-
-    def _repr_latex_(self) -> str:
-        return for_notebook(self._latex())

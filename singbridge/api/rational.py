@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..interop.latex import LatexPrinter
 from ..rational import euclid, lifts
 from .arithmetic import Element
-from .display import for_notebook, latex_lines, latex_product, text_product
+from .display import Typeset, latex_lines, latex_product, text_product
 from .results import Factorization
 
 if TYPE_CHECKING:
@@ -89,15 +89,12 @@ class RationalOperator(OverRationalFunctions):
     def __str__(self) -> str:
         return self._written(self._presentation.printer)
 
-    def _latex(self) -> str:
+    def _formula(self) -> str:
         return self._written(LatexPrinter(self._presentation))
-
-    def _repr_latex_(self) -> str:
-        return for_notebook(self._latex())
 
 
 @dataclass(frozen=True, repr=False)
-class RationalFactorization:
+class RationalFactorization(Typeset):
     """premultiplier·h = constant·factors[0]·factors[1]···, with factors of positive order."""
 
     premultiplier: Operator
@@ -153,11 +150,13 @@ class RationalFactorization:
     def format(self, style: str = "text") -> str:
         """In a style of `Factorization.format`; a script's h is premultiplier·h."""
         if style == "latex":
-            left = latex_product("1", [self.premultiplier._latex(), "h"][self.premultiplier == 1 :])
-            lines = [f"{left} = {self._lifted()._latex()}"]
+            left = latex_product(
+                "1", [self.premultiplier._formula(), "h"][self.premultiplier == 1 :]
+            )
+            lines = [f"{left} = {self._lifted()._formula()}"]
             if self.premultiplier != 1:
                 lines.append(
-                    "h = " + latex_product("1", (f._latex() for f in self.rational_factors))
+                    "h = " + latex_product("1", (f._formula() for f in self.rational_factors))
                 )
             return latex_lines(lines + [rf"\text{{{line}}}" for line in self._caveats()])
         return str(self) if style == "text" else self._lifted().format(style)
@@ -178,8 +177,8 @@ class RationalFactorization:
 
     __repr__ = __str__
 
-    def _repr_latex_(self) -> str:
-        return for_notebook(self.format("latex"))
+    def _formula(self) -> str:
+        return self.format("latex")
 
 
 def _elements(factors: Iterable[Element]) -> list[Element]:
@@ -200,7 +199,7 @@ def of_lift(element: Element, lifted: lifts.PolynomialLift) -> RationalFactoriza
 
 
 @dataclass(frozen=True, repr=False)
-class Solutions(Sequence[Any]):
+class Solutions(Typeset, Sequence[Any]):
     """Linearly independent solutions, as a sequence of SymPy expressions."""
 
     expressions: tuple[Any, ...]
@@ -220,21 +219,26 @@ class Solutions(Sequence[Any]):
     def __getitem__(self, index: Any) -> Any:
         return self.expressions[index]
 
+    def _texts(self) -> list[str]:
+        from ..interop.sympy_printing import text
+
+        return list(map(text, self))
+
     def _summary(self) -> str:
         return f"found {len(self)} of {self.order} independent solutions"
 
     def format(self, style: str = "text") -> str:
         """As "text" or "latex"."""
         if style == "latex":
-            import sympy
+            from ..interop.sympy_printing import latex
 
-            return latex_lines([rf"\text{{{self._summary()}}}", *map(sympy.latex, self)])
+            return latex_lines([rf"\text{{{self._summary()}}}", *map(latex, self)])
         if style != "text":
             raise InputError(f"solutions are written as text or latex, not {style!r}")
-        return "\n".join([self._summary(), *map(str, self)])
+        return "\n".join([self._summary(), *self._texts()])
 
     def __repr__(self) -> str:
         return self.format()
 
-    def _repr_latex_(self) -> str:
-        return for_notebook(self.format("latex"))
+    def _formula(self) -> str:
+        return self.format("latex")

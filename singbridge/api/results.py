@@ -13,14 +13,14 @@ from ..deadline import time_limit
 from ..factoring.poset import Poset
 from ..interop.pictures import MOST_NODES, GraphvizError, poset_dot, render
 from ..interop.systems import Chain
-from .display import SHOWN, for_notebook, latex_lines, latex_product, styled, text_product
+from .display import SHOWN, Typeset, latex_lines, latex_product, styled, text_product
 
 if TYPE_CHECKING:
     from .operators import Operator
 
 
 @dataclass(frozen=True, repr=False)
-class Factorization:
+class Factorization(Typeset):
     """constant·factors[0]·factors[1]···, where the constant is an operator of degree 0."""
 
     constant: Operator
@@ -40,14 +40,16 @@ class Factorization:
     def _chain(self) -> Chain:
         return self.constant._poly.leading_coefficient(), [factor._poly for factor in self.factors]
 
-    def _latex(self) -> str:
-        return latex_product(self.constant._latex(), (factor._latex() for factor in self.factors))
+    def _formula(self) -> str:
+        return latex_product(
+            self.constant._formula(), (factor._formula() for factor in self.factors)
+        )
 
     def format(self, style: str = "text") -> str:
         """As "text" or "latex", or as a script for "singular", "macaulay2" or "sage"."""
         algebra, chains = self.constant._presentation, [self._chain()]
         return styled(
-            style, self.__str__, self._latex, algebra, lambda: self.expand()._poly, chains
+            style, self.__str__, self._formula, algebra, lambda: self.expand()._poly, chains
         )
 
     def __str__(self) -> str:
@@ -55,11 +57,8 @@ class Factorization:
 
     __repr__ = __str__
 
-    def _repr_latex_(self) -> str:
-        return for_notebook(self._latex())
 
-
-class Factorizations:
+class Factorizations(Typeset):
     """All factorizations into irreducibles, up to scalars, in a stable order.
 
     They are the maximal chains of the poset of right divisors. Each is built, and multiplied
@@ -95,6 +94,12 @@ class Factorizations:
             raise OverflowError("too many factorizations for len(); use .count")
         return self.count
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Factorizations) and self._operator == other._operator
+
+    def __hash__(self) -> int:
+        return hash(self._operator)
+
     def __bool__(self) -> bool:
         return True
 
@@ -123,7 +128,9 @@ class Factorizations:
         return styled(
             style,
             lambda: "\n".join([*map(str, shown), *(f"... {line}" for line in rest)]),
-            lambda: latex_lines([*(f._latex() for f in shown), *(rf"\text{{{r}}}" for r in rest)]),
+            lambda: latex_lines(
+                [*(f._formula() for f in shown), *(rf"\text{{{r}}}" for r in rest)]
+            ),
             self._operator._presentation,
             lambda: self._operator._poly,
             [factorization._chain() for factorization in shown],
@@ -148,8 +155,8 @@ class Factorizations:
 
     __repr__ = __str__
 
-    def _repr_latex_(self) -> str:
-        return for_notebook(self.format("latex"))
+    def _formula(self) -> str:
+        return self.format("latex")
 
     def __reduce__(self) -> tuple[Any, ...]:
         poset, wrap, shared = self._poset, self._operator._wrap, dict[int, Any]()

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from .. import __version__
 from ..api.algebras import Reading, WeylAlgebra, read
-from ..api.checking import check_factorization, crosscheck
+from ..api.checking import check_factorization, crosscheck, crosscheck_in_stages
 from ..api.commutative import Singular
 from ..api.rational import RationalFactorization
 from ..api.results import Factorizations
@@ -25,6 +25,7 @@ from ..singular.locate import find_singular
 from . import records
 from .arguments import ALGEBRA_FIELDS
 from .progress import progress
+from .supervisor import restart_clock
 from .textfiles import open_text
 
 _COMMENT = {"latex": "%", "singular": "//", "macaulay2": "--", "sage": "#"}
@@ -155,7 +156,7 @@ def run_solve(options: argparse.Namespace, singular: Singular) -> int:
         found = reading.operator.solutions(singular=singular)
     if options.format == "json":
         counts = {"order": found.order, "found": len(found), "closed_forms": found.closed_forms}
-        _emit_json(reading, counts | {"solutions": list(map(str, found))})
+        _emit_json(reading, counts | {"solutions": found._texts()})
     else:
         _emit(options, reading, found.format(options.format))
     return 0
@@ -166,7 +167,7 @@ def run_crosscheck(options: argparse.Namespace, singular: Singular) -> int:
     with time_limit(options.timeout):
         reading = _read(options)
     with progress(lambda: "factoring, then waiting for ncfactor.lib"):
-        report = crosscheck(reading.operator, timeout=options.timeout, singular=singular)
+        report = crosscheck_in_stages(reading.operator, options.timeout, singular, restart_clock)
     if options.format == "json":
         _emit_json(reading, records.crosscheck_record(report))
     else:

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import argparse
 import io
 import json
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ..api.commutative import Singular
+from ..deadline import time_limit
 from ..errors import InputError, SingbridgeError, SingularError, TimeLimitError
 from . import commands
 from .arguments import parse_arguments
 from .records import error_record
+from .supervisor import supervised
 
 _COMMANDS = {
     "factor": commands.run_factor,
@@ -26,19 +29,36 @@ _STATUSES = ((InputError, 2), (TimeLimitError, 3), (SingularError, 4), (Singbrid
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run one command and return its exit status."""
+    """Run one command and return its exit status.
+
+    Without `arguments` this is the program itself, which supervises its computation.
+    """
     options = parse_arguments(sys.argv[1:] if arguments is None else arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    try:
-        if options.command == "batch":
-            from .batch import run_batch  # multiprocessing is slow to import
 
-            return run_batch(options)
-        with Singular(options.singular, groebner=options.groebner) as singular:
-            status = _COMMANDS[options.command](options, singular)
-        sys.stdout.flush()
-        return status
+    def command() -> int:
+        return _reporting(options, lambda: _run(options))
+
+    if arguments is not None or options.command == "batch":  # a batch supervises each line
+        return command()
+    return _reporting(options, lambda: supervised(command, getattr(options, "timeout", None)))
+
+
+def _run(options: argparse.Namespace) -> int:
+    if options.command == "batch":
+        from .batch import run_batch  # the other commands start sooner without it
+
+        return run_batch(options)
+    with time_limit(None), Singular(options.singular, groebner=options.groebner) as singular:
+        status = _COMMANDS[options.command](options, singular)
+    sys.stdout.flush()
+    return status
+
+
+def _reporting(options: argparse.Namespace, command: Callable[[], int]) -> int:
+    try:
+        return command()
     except SingbridgeError as error:
         print(f"singbridge: {error}", file=sys.stderr)
         if getattr(options, "format", None) == "json":

@@ -13,6 +13,12 @@ _INTERVAL = 0.25
 _CLEAR = "\r\x1b[K"
 
 
+def clear_progress() -> None:
+    """Erase the line, if there can be one."""
+    if sys.stderr.isatty():
+        print(_CLEAR, end="", file=sys.stderr, flush=True)
+
+
 @contextmanager
 def progress(status: Callable[[], str]) -> Iterator[None]:
     """Show `status()` while the enclosed work takes long, and erase it afterwards."""
@@ -29,7 +35,7 @@ def progress(status: Callable[[], str]) -> Iterator[None]:
             print(line, end="", file=sys.stderr, flush=True)
             if done.wait(_INTERVAL):
                 break
-        print(_CLEAR, end="", file=sys.stderr, flush=True)
+        clear_progress()
 
     thread = threading.Thread(target=show, daemon=True)
     thread.start()

@@ -11,9 +11,10 @@ from typing import cast
 from flint import fmpq
 
 from ..algebra.fields import RATIONALS, normalize
-from ..algebra.polynomials import Poly, PolynomialRing, powers_of
+from ..algebra.keys import Key
+from ..algebra.polynomials import Factors, Poly, PolynomialRing, powers_of
 from ..algebra.presentation import Presentation
-from ..singular.bridge import Bridge, Factors
+from ..singular.bridge import Bridge
 
 
 @dataclass
@@ -51,11 +52,11 @@ class Computation:
         bridge.start()
         self.observer = _observer.get() or Observer()
         self.trace = self.observer.trace
-        self._factors: dict[tuple[int, str], Factors] = {}
+        self._factors: dict[tuple[int, Key], Factors] = {}
 
     def factorize(self, ring: PolynomialRing, polynomials: Sequence[Poly]) -> list[Factors]:
         """Commutative factorizations, in one round trip for all that are new."""
-        keys = [(id(ring), str(polynomial)) for polynomial in polynomials]
+        keys = [(id(ring), Key(polynomial)) for polynomial in polynomials]
         new = {key: f for key, f in zip(keys, polynomials) if key not in self._factors}
         for key, polynomial in list(new.items()) if self.field is RATIONALS else ():
             if (factors := _quadratic_factors(ring, polynomial)) is not None:
@@ -79,4 +80,4 @@ def _quadratic_factors(ring: PolynomialRing, polynomial: Poly) -> Factors | None
     root = discriminant.sqrt()
     offsets = [(b + root) / (2 * a), (b - root) / (2 * a)][: 2 if root else 1]
     linear = [normalize(RATIONALS, ring, generator + RATIONALS.rational(r)) for r in offsets]
-    return [(factor, 2 // len(linear)) for factor in sorted(linear, key=str)]
+    return [(factor, 2 // len(linear)) for factor in sorted(linear, key=Key)]

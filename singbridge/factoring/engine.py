@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 
+from ..algebra.keys import Key
 from ..algebra.polynomials import Poly, Scalar
-from ..deadline import no_time_limit
+from ..deadline import grace_period
 from ..errors import InputError, TimeLimitError, VerificationError
 from .computation import Computation
 from .graded import GradedOperator
@@ -47,13 +49,13 @@ def divisor_poset(computation: Computation, operator: Poly, method: str = "faces
     ore = computation.ore
     if operator.is_constant():
         return Poset(ore, [[]], lambda node, k: operator, {0: operator})
-    found: dict[str, tuple[Poly, Poly]] = {}
+    found: dict[Key, tuple[Poly, Poly]] = {}
     try:
         if graded := _as_graded(computation, operator):
             return graded.poset(operator)
         for left, right in _splits(computation, operator, method):
             right = ore.normalize(right)
-            found[str(right)] = left, right
+            found[Key(right)] = left, right
             computation.observer.divisors = len(found)
         return order_divisors(ore, operator, list(found.values()))
     except TimeLimitError as error:
@@ -91,7 +93,7 @@ def one_factorization(
 def _tails(computation: Computation, factors: list[Poly]) -> list[Poly]:
     """The right divisors that a partial factorization shows."""
     ore, tails = computation.ore, [computation.ore.ring.one]
-    with no_time_limit():
+    with grace_period(), suppress(TimeLimitError):
         for factor in reversed(factors):
             tails.append(ore.normalize(ore.multiply(factor, tails[-1])))
     return tails[1:]

@@ -12,10 +12,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from ..algebra.bounded import power, times
 from ..algebra.grading import Grading
-from ..algebra.polynomials import Exponents, Poly, PolynomialRing, Scalar, Terms
+from ..algebra.polynomials import Exponents, Factors, Poly, PolynomialRing, Scalar, Terms
 from ..deadline import check_deadline
-from ..singular.bridge import Factors
+from ..errors import VerificationError
 from .graded import GradedOperator, Multiplicities
 from .lazy import lazy
 from .polytope import Part, Polytope
@@ -91,6 +92,7 @@ class Face(ABC):
             for step, choices in zip(self.factor_degrees, family.choices):
                 reached: dict[Packed, int] = {}
                 for degrees, count in table[-1].items():
+                    check_deadline()
                     for choice in choices:
                         moved = degrees + choice * step
                         reached[moved] = reached.get(moved, 0) + count
@@ -159,6 +161,8 @@ class CommutingFace(Face):
     """
 
     def __init__(self, polytope: Polytope, weight: Weight, top: Part) -> None:
+        if not polytope.commutes(weight):
+            raise VerificationError("a face was taken for commutative, and is not")
         super().__init__(polytope, weight, top)
         ore, system = polytope.ore, self.system
         terms = sorted((system.exponents(m), c) for m, c in top.items())
@@ -224,7 +228,7 @@ class CommutingFace(Face):
             product = ring.one
             for (factor, _), count in zip(self.factors, counts):
                 if count:
-                    product = product * (factor if count == 1 else factor**count)
+                    product = times(product, power(factor, count))
             terms = self._products[counts] = ring.terms(product)
         return terms
 
@@ -326,6 +330,7 @@ class GradedFace(Face):
             rule, sign = polytope.ore.rules[i], 1 if self.weight[n + i] > 0 else -1
             scale, offset = rule.theta_map(sign)
             for b, moved in roots if sum(self.graded.multiplicities) > 1 else ():
+                check_deadline()
                 for _ in range(polytope.box[n + i] + polytope.box[i] * rule.two_sided):
                     moved = moved * scale + offset
                     pairs += [(a, b) for a, root in roots if root == moved]

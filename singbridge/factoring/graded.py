@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from ..algebra.bounded import power, times
 from ..algebra.grading import Degree, Grading
-from ..algebra.polynomials import Poly, Scalar
+from ..algebra.polynomials import Factors, Poly, Scalar
 from ..algebra.rules import gamma_powers
 from ..deadline import check_deadline
-from ..singular.bridge import Factors
 from .poset import Poset
 
 Multiplicities = tuple[int, ...]
@@ -41,9 +41,9 @@ class GradedOperator:
         self.gammas = [self._gammas(pair) for pair in range(len(degree))]
         self._labels: dict[tuple[int, Degree], Poly] = {}
 
-    def _sigma_theta(self, pair: int, power: int) -> int | None:
-        """The index of σ^power(θ_pair) among the factors."""
-        wanted = self.grading.ore.rules[pair].theta_root(power)
+    def _sigma_theta(self, pair: int, exponent: int) -> int | None:
+        """The index of σ^exponent(θ_pair) among the factors."""
+        wanted = self.grading.ore.rules[pair].theta_root(exponent)
         return next((index for index, root in self.roots[pair] if root == wanted), None)
 
     def _gammas(self, pair: int) -> dict[int, list[int]]:
@@ -53,6 +53,7 @@ class GradedOperator:
             # Past either end, each further step adds one factor to γ.
             for step, eta in ((1, max(z, 0)), (-1, min(z, 0))):
                 while True:
+                    check_deadline()
                     index = self._sigma_theta(pair, eta + 1 if step > 0 else eta)
                     if index is None or gammas[eta].count(index) == self.multiplicities[index]:
                         break
@@ -73,7 +74,7 @@ class GradedOperator:
         product = self.grading.ring.one
         for factor, count in zip(self.factors, multiplicities):
             if count:
-                product = product * factor**count
+                product = times(product, power(factor, count))
         return product
 
     def _steps(self, node: _Node) -> Iterator[tuple[int, _Node]]:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from ..algebra.ore import OreRing
 from ..algebra.polynomials import Poly, Scalar
+from ..errors import VerificationError
 from .weights import Packed, Weight, WeightSystem
 
 Part = dict[Packed, Scalar]
@@ -29,9 +30,12 @@ class Polytope:
         self.used = [i for i in range(n) if box[i] or box[n + i]]
         #: Whether just one pair occurs. The polytope is then a polygon, and we know all its edges.
         self.planar = len(self.used) == 1 and len(self.active) == 1
-        self.commuting_weights = list(dict.fromkeys(self._commuting_weights()))
+        # The relations decide what a weight is good for, whatever it was proposed for.
+        self.commuting_weights = list(filter(self.commutes, dict.fromkeys(self._face_weights())))
         self.graded_weights = list(dict.fromkeys(self._graded_weights()))
         weights = [*self.commuting_weights, *self.graded_weights, *self._bounding_weights()]
+        if any((self.gap(weight, i) or 0) < 0 for weight in weights for i in self.active):
+            raise VerificationError("degrees do not add up under one of the chosen weights")
         self.system = system = WeightSystem(weights, box)
         self.coefficients: Part = {system.pack(e): c for e, c in self.terms}
         system.remember(self.coefficients, (e for e, _ in self.terms))
@@ -67,6 +71,10 @@ class Polytope:
             None if drop is None else drop[0] * weight[pair] + drop[1] * weight[self.ore.n + pair]
         )
 
+    def commutes(self, weight: Weight) -> bool:
+        """Whether every lower term falls strictly below, so that top parts (q-)commute."""
+        return all(gap is None or gap > 0 for gap in (self.gap(weight, i) for i in self.active))
+
     def weight(self, pairs: Iterable[int], u: int, v: int) -> Weight:
         """The vector with u for the x and v for the D of these pairs, and 0 elsewhere."""
         n = self.ore.n
@@ -98,8 +106,8 @@ class Polytope:
                     normals.append((u, v))
         return normals
 
-    def _commuting_weights(self) -> Iterable[Weight]:
-        """Weights under which top parts (q-)commute; the most promising one comes first."""
+    def _face_weights(self) -> Iterable[Weight]:
+        """Candidates for `commuting_weights`; the most promising one comes first."""
         active, used, weight = self.active, self.used, self.weight
         if self.planar:
             yield from (weight(active, u, v) for u, v in self._edge_normals(active[0]))
@@ -123,7 +131,8 @@ class Polytope:
             yield self._then(total, degree)
             yield self._then(total, order)
             yield self._then(degree, *(weight([i], 1, 0) for i in active))
-            yield self._then(order, *(weight([i], 0, 1) for i in active))
+            last = [] if two_sided else [degree]
+            yield self._then(order, *(weight([i], 0, 1) for i in active), *last)
 
     def degree_weight(self, pair: int, sign: int) -> Weight:
         """The weight that measures one coordinate of the Z^n-degree."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from ..algebra.keys import Key
 from ..algebra.ore import OreRing
 from ..algebra.polynomials import Poly, Scalar
 from ..deadline import check_deadline
@@ -122,7 +123,7 @@ class Poset:
 def order_divisors(ore: OreRing, operator: Poly, splits: Sequence[tuple[Poly, Poly]]) -> Poset:
     """The poset, from every proper split operator = left·right with `right` in normal form."""
     one = ore.ring.one
-    proper = sorted(splits, key=lambda s: (s[1].total_degree(), str(s[1])))
+    proper = sorted(splits, key=lambda s: (s[1].total_degree(), Key(s[1])))
     pairs = [(operator, one), *proper, (one, operator)]
     candidates = _possible_divisors(pairs)
     last = len(pairs) - 1
@@ -141,7 +142,7 @@ def order_divisors(ore: OreRing, operator: Poly, splits: Sequence[tuple[Poly, Po
                 edges[i].append((last - j, ore.normalize(factor)))
                 below[i] |= below[j]
                 untested &= ~below[j]
-        edges[i].sort(key=lambda edge: (edge[1].total_degree(), str(edge[1])))
+        edges[i].sort(key=lambda edge: (edge[1].total_degree(), Key(edge[1])))
     edges.reverse()
     covers = [[lower for lower, _ in listed] for listed in edges]
     known = {last - i: right for i, (_, right) in enumerate(pairs)}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ..algebra.fields import RATIONALS, PrimeField, normalize
+from ..algebra.fields import RATIONALS, large_prime_field, normalize
 from ..algebra.polynomials import Poly, PolynomialRing
 from ..algebra.printing import Printer
 from ..deadline import check_deadline
@@ -14,7 +14,7 @@ from .computation import Computation
 
 # Generators and their values, to be substituted in this order.
 Substitution = list[tuple[int, Poly]]
-_PRIME = PrimeField(536_870_909)
+_PRIME = large_prime_field(0)
 _HEAVIEST = 200
 
 

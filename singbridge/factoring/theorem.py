@@ -12,41 +12,35 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ..algebra.bounded import times
 from ..algebra.grading import Degree
 from ..algebra.polynomials import Exponents, Poly, Scalar
 from ..deadline import check_deadline
 from ..errors import VerificationError
 from .ansatz import Ansatz
+from .computation import Computation
 from .lazy import lazy
 from .polytope import Part
 from .search import Branch, Search
+
+Elements = list[tuple[Degree, Poly]]
 
 
 class TheoremSystem:
     """The system for one choice of the two ends of p and q."""
 
-    def __init__(self, search: Search, branch: Branch, ansatz: tuple[Ansatz, Ansatz]) -> None:
-        self.search = search
-        self.branch = branch
-        self.computation = search.computation
-        tops = branch.splits[0].face.parts(branch.splits[0])
-        #: For p and for q: the known term, then one element for each unknown.
-        self.elements = [self._elements(shape, top) for shape, top in zip(ansatz, tops)]
-        self.ring = self.computation.field.numbered_ring(max(1, self.unknown_count))
+    def __init__(self, computation: Computation, operator: Poly, elements: list[Elements]) -> None:
+        self.computation = computation
+        self.operator = operator
+        #: For p and for q: the known term, then one element for each unknown. Each is a degree
+        #: and a polynomial in θ.
+        self.elements = elements
+        self.ring = computation.field.numbered_ring(max(1, self.unknown_count))
 
     @property
     def unknown_count(self) -> int:
         """Those of p come first."""
         return sum(len(elements) - 1 for elements in self.elements)
-
-    def _elements(self, ansatz: Ansatz, top: Part) -> list[tuple[Degree, Poly]]:
-        """Graded elements, as a degree and a polynomial in θ."""
-        grading, system = self.computation.grading, self.search.system
-        # The lowest part is known only up to a scalar, which becomes an unknown.
-        parts = [top, *(b.terms for b in ansatz.blocks if b.terms.keys() != top.keys())]
-        parts += [{m: self.computation.field.one} for m in system.points(ansatz.bounds)]
-        listed = [[(system.exponents(m), c) for m, c in part.items()] for part in parts]
-        return [(grading.degree(terms[0][0]), grading.theta_polynomial(terms)) for terms in listed]
 
     def _unknowns(self) -> list[list[Poly]]:
         count, gens = len(self.elements[0]) - 1, self.ring.gens[: self.unknown_count]
@@ -62,15 +56,15 @@ class TheoremSystem:
             for exponents, c in grading.ring.terms(polynomial):
                 summands.setdefault((degree, exponents), []).append(multiplier * c)
 
-        for degree, part in grading.parts(self.search.polytope.operator).items():
+        for degree, part in grading.parts(self.operator).items():
             add(degree, part, -ring.one)
         left_unknowns, right_unknowns = self._unknowns()
         for (eta, p), s in zip(self.elements[0], left_unknowns):
             for (mu, q), t in zip(self.elements[1], right_unknowns):
                 check_deadline()
-                product = p * grading.shift(q, eta)
+                product = times(p, grading.shift(q, eta))
                 for i, (a, b) in enumerate(zip(eta, mu)):
-                    product = product * grading.gamma(i, a, b)
+                    product = times(product, grading.gamma(i, a, b))
                 add(tuple(map(int.__add__, eta, mu)), product, s * t)
         return [f for key in sorted(summands, reverse=True) if (f := ring.sum(summands[key]))]
 
@@ -85,7 +79,7 @@ class TheoremSystem:
         count, splits = len(self.elements[0]) - 1, []
         for point in points:
             left, right = self._factor(0, point[:count]), self._factor(1, point[count:])
-            if computation.ore.multiply(left, right) != self.search.polytope.operator:
+            if computation.ore.multiply(left, right) != self.operator:
                 raise VerificationError("a solution of Theorem 1 does not multiply back")
             if not left.is_constant() and not right.is_constant():
                 splits.append((left, right))
@@ -101,19 +95,30 @@ class TheoremSystem:
         )
 
 
-def theorem_systems(search: Search) -> Iterator[TheoremSystem]:
+def _elements(search: Search, ansatz: Ansatz, top: Part) -> Elements:
+    grading, system = search.computation.grading, search.system
+    # The lowest part is known only up to a scalar, which becomes an unknown.
+    parts = [top, *(b.terms for b in ansatz.blocks if b.terms.keys() != top.keys())]
+    parts += [{m: search.computation.field.one} for m in system.points(ansatz.bounds)]
+    listed = ([(system.exponents(m), c) for m, c in part.items()] for part in parts)
+    return [(grading.degree(terms[0][0]), grading.theta_polynomial(terms)) for terms in listed]
+
+
+def theorem_systems(search: Search) -> Iterator[tuple[Branch, TheoremSystem]]:
     """One system for each compatible pair of splits of the highest and the lowest part."""
     highest, lowest = search.load(search.polytope.graded_weights[:2])
     root = search.root()
     for parent in search.children(root, highest, highest.fitting(root.lower, root.upper)):
         for branch in search.children(parent, lowest, lowest.fitting(parent.lower, parent.upper)):
             if ansatz := search.ansatz(branch):
-                yield TheoremSystem(search, branch, ansatz)
+                tops = highest.parts(branch.splits[0])
+                elements = [_elements(search, shape, top) for shape, top in zip(ansatz, tops)]
+                yield branch, TheoremSystem(search.computation, search.polytope.operator, elements)
 
 
 def theorem_splits(search: Search) -> Iterator[tuple[Poly, Poly]]:
     """What `search.splits()` yields."""
-    for system in theorem_systems(search):
-        search.announce(system.branch, f"solving for {system.unknown_count} unknowns at once")
+    for branch, system in theorem_systems(search):
+        search.announce(branch, f"solving for {system.unknown_count} unknowns at once")
         for left, right in system.solutions():
             yield search.found(left, right)

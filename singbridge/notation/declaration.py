@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
+import numbers
 import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 from typing import Any
+
+from flint import fmpq
 
 from ..algebra.extensions import FunctionField, NumberField
 from ..algebra.fields import RATIONALS, Field, PrimeField
@@ -58,7 +61,14 @@ def twist_list(q: Twists | None) -> tuple[str, ...]:
     values = q.split(",") if isinstance(q, str) else q if isinstance(q, list | tuple) else [q]
     if any(isinstance(value, float) for value in values):
         raise InputError("q must be exact: give a string such as '1/2', an integer or a Fraction")
-    return tuple(str(value) for value in values)
+    return tuple(map(exact_text, values))
+
+
+def exact_text(value: object) -> str:
+    """`str`, without Python's limit on the digits of a number."""
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return str(fmpq(int(value.numerator), int(value.denominator)))
+    return str(value)
 
 
 def rule_from_name(variable: str, operator: str, with_q: bool) -> str:

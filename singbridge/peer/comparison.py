@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..algebra.keys import Key
 from ..algebra.polynomials import Poly, Scalar
 from ..factoring.computation import Computation
 from ..factoring.engine import one_factorization
@@ -29,7 +30,7 @@ class Judge:
         self.computation = computation
         self.ore = computation.ore
         self.operator = operator
-        self._splits: dict[str, tuple[Scalar, list[Poly]]] = {}
+        self._splits: dict[Key, tuple[Scalar, list[Poly]]] = {}
 
     def proper_factors(self, claim: Sequence[Poly]) -> list[Poly]:
         """The claim up to scalars: normal forms, without the nonzero constants."""
@@ -39,9 +40,9 @@ class Judge:
         """Multiply the claim out, and try to split each factor."""
         product, reducible, refined = self.ore.product(claim), [], []
         for factor in self.proper_factors(claim):
-            if str(factor) not in self._splits:
-                self._splits[str(factor)] = one_factorization(self.computation, factor)
-            split = self._splits[str(factor)]
+            if Key(factor) not in self._splits:
+                self._splits[Key(factor)] = one_factorization(self.computation, factor)
+            split = self._splits[Key(factor)]
             refined += split[1]
             if len(split[1]) > 1:
                 reducible.append((factor, split))

@@ -9,6 +9,7 @@ relations.
 from __future__ import annotations
 
 import itertools
+import math
 import random
 from collections.abc import Sequence
 from typing import Any
@@ -17,13 +18,14 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 
 from ..algebra.fields import RATIONALS
 from ..deadline import check_deadline
-from ..errors import SingbridgeError
+from ..errors import LimitError, SingbridgeError
 from .first_order import first_order_solutions
 from .line import ONE, ZERO, Dense, Line, Ratio, SolutionSpace, shifted, total, without_content
 from .quadrics import isotropic_vector
 
 Subset = tuple[int, ...]
 Quadric = dict[tuple[int, int], fmpq]
+_MOST_MINORS = 300
 
 
 class UndecidedError(SingbridgeError):
@@ -73,6 +75,8 @@ class _ExteriorPower:
     """The system a_n·D(W_I) = Σ_J matrix[I][J]·W_J, and a scalar equation equivalent to it."""
 
     def __init__(self, line: Line, operator: Dense, order: int) -> None:
+        if math.comb(len(operator) - 1, order) > _MOST_MINORS:
+            raise LimitError(f"an exterior power would exceed the limit of order {_MOST_MINORS}")
         self.line = line
         self.operator = operator
         self.subsets = list(itertools.combinations(range(len(operator) - 1), order))

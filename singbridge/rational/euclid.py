@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import reduce
 
+from ..algebra.bounded import gcd
 from ..algebra.fractions import LeftFraction
 from ..algebra.ore import OreRing
 from ..algebra.polynomials import Poly
@@ -21,7 +22,7 @@ def primitive(ore: OreRing, operator: Poly) -> Poly:
     """The normal form up to left factors in K(x)."""
     if not operator:
         return operator
-    content = reduce(lambda a, b: a.gcd(b), ore.by_operator_monomial(operator).values())
+    content = reduce(gcd, ore.by_operator_monomial(operator).values())
     return ore.normalize(operator / content)
 
 

@@ -8,7 +8,7 @@ from ..algebra.fields import RATIONALS
 from ..algebra.fractions import LeftFraction
 from ..algebra.ore import OreRing
 from ..algebra.polynomials import Poly
-from ..deadline import check_deadline, no_time_limit, seconds_left, time_limit
+from ..deadline import check_deadline, grace_period, seconds_left, time_limit
 from ..errors import InputError, LimitError, TimeLimitError, VerificationError
 from ..factoring.computation import Computation
 from ..factoring.engine import one_factorization
@@ -59,7 +59,7 @@ def rational_factorization(
         else:
             factors.append(pending.pop())
             proved.append(decided)
-    with no_time_limit():
+    with grace_period():
         return lift(operator, factors, proved)
 
 

@@ -6,8 +6,9 @@ import itertools
 import math
 from collections.abc import Iterator
 
+from ..algebra.keys import Key
 from ..algebra.polynomials import Poly
-from ..deadline import check_deadline, no_time_limit
+from ..deadline import check_deadline, grace_period
 from ..errors import TimeLimitError
 from ..factoring.computation import Computation
 from ..factoring.engine import divisor_poset
@@ -50,7 +51,7 @@ def _candidates(computation: Computation, operator: Poly) -> Iterator[Poly]:
         scale, offset = rule.theta_map(power)
         image = ore.ring.gens[slot.x] * scale
         atoms.append(slot.with_x(atom, image if rule.two_sided else image + offset))
-    distinct = {str(f): f for f in map(ore.normalize, atoms)}.values()
+    distinct = {Key(f): f for f in map(ore.normalize, atoms)}.values()
     for count in range(1, _MOST_FACTORS + 1):
         for chosen in itertools.combinations_with_replacement(distinct, count):
             yield math.prod(chosen, start=ore.ring.one)
@@ -59,7 +60,7 @@ def _candidates(computation: Computation, operator: Poly) -> Iterator[Poly]:
 def search_premultipliers(computation: Computation, operator: Poly) -> PolynomialLift:
     """The first candidate with the most factors; the best so far if time runs out."""
     ore = computation.ore
-    with no_time_limit():
+    with grace_period():
         best = verified_lift(ore, operator, ore.ring.one, [operator], [ore.order(operator) == 1])
     try:
         for candidate in _candidates(computation, operator):

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from flint import fmpq, fmpq_mat, fmpz
 
 from ..deadline import check_deadline
+from ..worker import stoppable_method
 
 Vector = list[fmpq]
 
@@ -39,9 +40,13 @@ def isotropic_vector(gram: fmpq_mat) -> Vector | None:
     return [sum((basis[i][j] * c for i, c in enumerate(zero)), fmpq(0)) for j in range(size)]
 
 
+def _prime_factors(number: int) -> list[tuple[fmpz, int]]:
+    return list(stoppable_method(fmpz(number), "factor", small=number.bit_length() < 80))
+
+
 def _squarefree(number: int) -> tuple[int, int]:
     """(core, root) with number = core·root²."""
-    root: int = math.prod(int(p) ** (e // 2) for p, e in fmpz(number).factor())
+    root: int = math.prod(int(p) ** (e // 2) for p, e in _prime_factors(number))
     return int(number // root**2), root
 
 
@@ -63,7 +68,7 @@ def _is_isotropic(diagonal: Sequence[int]) -> bool:
     if len(diagonal) > 4:
         return True
     determinant = _squarefree(math.prod(diagonal))[0]
-    for p in {2, *(int(p) for a in diagonal for p, _ in fmpz(a).factor())}:
+    for p in {2, *(int(p) for a in diagonal for p, _ in _prime_factors(a))}:
         hasse = math.prod(_hilbert(a, b, p) for a, b in itertools.combinations(diagonal, 2))
         if len(diagonal) == 3:
             if hasse != _hilbert(-1, -determinant, p):
@@ -109,7 +114,7 @@ def _legendre(a: int, b: int) -> tuple[int, int, int]:
     if b == 1:
         return 0, 1, 1
     root, modulus = 0, 1
-    for prime, _ in fmpz(b).factor():
+    for prime, _ in _prime_factors(b):
         p = int(prime)
         residue = int(fmpz(a % p).sqrtmod(p))
         root += modulus * ((residue - root) * pow(modulus, -1, p) % p)

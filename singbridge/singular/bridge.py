@@ -6,18 +6,24 @@ import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
+from ..algebra.bounded import power, times
 from ..algebra.fields import Field, normalize
-from ..algebra.polynomials import Poly, PolynomialRing, Scalar
+from ..algebra.keys import spelling
+from ..algebra.polynomials import Factors, Poly, PolynomialRing, Scalar
 from ..deadline import check_deadline, time_limit
 from ..errors import InputError, SingularError
+from ..threads import PerThread
+from ..worker import stoppable_method
 from .code import SingularPrinter, string_literal
 from .locate import find_singular, library_path
+from .overflow import check_specialization
 from .process import Process
 from .replies import read_reply
+from .restriction import factor_by_restriction
 
-Factors = list[tuple[Poly, int]]
 Listener = Callable[[str, str], None]
 ALGORITHMS = ("slimgb", "std")
 _MOST_RINGS = 200
@@ -93,7 +99,7 @@ class Bridge:
             process, key = self._running(), (field, len(ring.names), ordering)
             if key not in self._rings:
                 name, printer = f"r{len(self._rings)}", SingularPrinter(field, len(ring.names))
-                process.run(printer.ring_declaration(name, ordering))
+                process.run(printer.working_ring(name, ordering))
                 self._rings[key] = name, printer
             name, printer = self._rings[key]
             call = expression(printer) + ";"
@@ -111,34 +117,64 @@ class Bridge:
         self, field: Field, ring: PolynomialRing, polynomials: Sequence[Poly]
     ) -> list[Factors]:
         """The normalized irreducible factors of each nonzero polynomial, multiplied back."""
-        results = [_factors_at_sight(field, ring, f) for f in polynomials]
-        pending = [i for i, (_, rest) in enumerate(results) if rest is not None]
+        results, pending = [], []
+        for polynomial in polynomials:
+            factors, rest = _factors_at_sight(field, ring, polynomial)
+            results.append(factors)
+            if rest is None:
+                continue
+            rest = normalize(field, ring, rest)
+            if (found := self._factors_elsewhere(field, ring, rest)) is None:
+                pending.append((factors, rest))
+            else:
+                factors += _verified(field, ring, rest, found)
         if pending:
-            rests = [normalize(field, ring, rest) for _, rest in results if rest is not None]
+            rests = [rest for _, rest in pending]
             reply = self._call(field, ring, lambda printer: printer.factorizations(ring, rests))
             if len(reply) != len(pending):
                 raise SingularError("Singular's factorize returned too few results")
-            for index, rest, listed in zip(pending, rests, reply):
-                results[index][0].extend(_verified(field, ring, rest, listed))
-        return [factors for factors, _ in results]
+            for (factors, rest), (*listed, multiplicities) in zip(pending, reply):
+                factors += _verified(field, ring, rest, list(zip(listed, multiplicities)))
+        return results
+
+    def _factors_elsewhere(
+        self, field: Field, ring: PolynomialRing, polynomial: Poly
+    ) -> Factors | None:
+        """In several variables, Singular stalls or crashes over number fields and small fields."""
+        if not (field.characteristic or field.minimal_polynomial):
+            return None
+        if sum(degree > 0 for degree in polynomial.degrees()) < 2:
+            return None
+        if field.characteristic:
+            return [(f, int(count)) for f, count in stoppable_method(polynomial, "factor")[1]]
+        return factor_by_restriction(
+            field, ring, polynomial, lambda f: self.factorize(field, ring, [f])[0]
+        )
 
     def groebner(
         self, field: Field, ring: PolynomialRing, equations: Sequence[Poly], ordering: str = "dp"
     ) -> list[Poly]:
         """The reduced Gröbner basis, normalized; empty for the zero ideal."""
-        basis = self._call(field, ring, self._on_ideal("sbGroebner", ring, equations), ordering)
-        return [normalize(field, ring, f) for f in basis if f]
+        reply = self._call(field, ring, self._on_ideal("sbGroebner", ring, equations), ordering)
+        basis = [normalize(field, ring, f) for f in reply if f]
+        if field.has_parameters:
+            check_specialization(
+                field, ring, equations, basis, partial(self.groebner, ordering=ordering)
+            )
+        return basis
 
     def points(
         self, field: Field, ring: PolynomialRing, equations: Sequence[Poly]
     ) -> list[list[Scalar]] | None:
         """The zeros in the field, substituted back; None if the ideal has positive dimension."""
-        [dimension], *points = self._call(field, ring, self._on_ideal("sbPoints", ring, equations))
+        system = self.groebner(field, ring, equations) if field.has_parameters else equations
+        [dimension], *points = self._call(field, ring, self._on_ideal("sbPoints", ring, system))
         if dimension > 0:
             return None
-        if any(f.compose(*point) for point in points for f in equations):
+        if any(ring.rescale(f, point) for point in points for f in equations):
             raise SingularError("Singular returned a point that does not solve the system")
-        return [[c.leading_coefficient() for c in point] for point in sorted(points, key=str)]
+        points.sort(key=lambda point: ", ".join(map(spelling, point)) + "]")
+        return [[c.leading_coefficient() for c in point] for point in points]
 
 
 def _factors_at_sight(
@@ -157,26 +193,23 @@ def _factors_at_sight(
     return factors, rest
 
 
-def _verified(field: Field, ring: PolynomialRing, polynomial: Poly, listed: list[Any]) -> Factors:
-    """Merge equal factors and check the product; the multiplicities come last."""
+def _verified(field: Field, ring: PolynomialRing, polynomial: Poly, listed: Factors) -> Factors:
+    """Merge equal factors, and check the product."""
     merged: dict[str, tuple[Poly, int]] = {}
     product = ring.one
-    for factor, multiplicity in zip(listed[:-1], listed[-1]):
-        if not factor.is_constant():
+    for factor, multiplicity in listed:
+        if not factor.is_constant() and multiplicity > 0:
             factor = normalize(field, ring, factor)
-            product = product * factor**multiplicity
-            merged[str(factor)] = factor, merged.get(str(factor), (factor, 0))[1] + multiplicity
+            product, key = times(product, power(factor, multiplicity)), spelling(factor)
+            merged[key] = factor, merged.get(key, (factor, 0))[1] + multiplicity
     if normalize(field, ring, product) != polynomial:
         raise SingularError("the factors that Singular returned do not multiply back")
     return [merged[key] for key in sorted(merged, key=lambda key: (len(key), key))]
 
 
-_local = threading.local()
+_own_bridge = PerThread(Bridge, Bridge.close)
 
 
 def default_bridge() -> Bridge:
     """The calling thread's own bridge; its process ends with the thread."""
-    if not hasattr(_local, "bridge"):
-        _local.bridge = Bridge()
-    bridge: Bridge = _local.bridge
-    return bridge
+    return _own_bridge.get()

@@ -32,6 +32,16 @@ class SingularPrinter(Printer):
             code += f" minpoly={minimal_polynomial_text(field, constants[0])};"
         return code + " short=0;"
 
+    def working_ring(self, name: str, ordering: str) -> str:
+        """Declare the ring with 32 bits for each exponent of a parameter; the default is 16."""
+        if not self.field.has_parameters:
+            return self.ring_declaration(name, ordering)
+        return (
+            f"{self.ring_declaration('narrow', ordering)} list wide=ringlist(narrow); "
+            f'wide[1][3][2]=list("L",{2**31 - 1}); def {name}=ring(wide); '
+            f"setring {name}; short=0; kill narrow;"
+        )
+
     def factorizations(self, ring: PolynomialRing, polynomials: Iterable[Poly]) -> str:
         """An expression for the list of the factorizations of these polynomials."""
         calls = "".join(f"sbFactor({self.polynomial(ring.terms(f))})," for f in polynomials)

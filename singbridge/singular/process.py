@@ -20,6 +20,7 @@ from pexpect.fdpexpect import fdspawn
 
 from ..deadline import check_deadline, seconds_left
 from ..errors import Interrupted, SingularCrashError, SingularError, SingularNotFoundError
+from .overflow import exponent_overflow
 
 _ARGUMENTS = ["-q", "--no-rc", "--no-shell", "--no-tty", "--no-warn", "--cntrlc=q"]
 # Singular joins the halves of the marker, so the code that we send never contains it.
@@ -100,6 +101,8 @@ class Process:
             output = self._receive(early)
             # Singular goes on after an error, so its state can no longer be trusted.
             if errors := _ERROR_LINE.findall(output):
+                if any(re.search("exponent bound|OVERFLOW", line) for line in errors):
+                    raise exponent_overflow()
                 raise SingularError("Singular reported: " + "; ".join(errors)[:1000])
         except BaseException as error:
             self.close()
@@ -143,8 +146,10 @@ def _wait() -> float:
 
 
 def _crash(output: bytes) -> SingularCrashError:
-    last = _PROMPTS.sub("", output.decode("ascii", "replace")).strip()[-300:]
-    return SingularCrashError("Singular ended unexpectedly" + (f": {last}" if last else ""))
+    """The first line that it printed names the cause; a backtrace and advice follow."""
+    lines = _PROMPTS.sub("", output.decode("ascii", "replace")).strip().splitlines()
+    cause = f": {lines[0].strip()[:300]}" if lines else ""
+    return SingularCrashError(f"Singular ended unexpectedly{cause}")
 
 
 def _after_fork_in_child() -> None:

@@ -12,8 +12,10 @@ from lark import Lark, LarkError, Transformer
 
 from ..algebra.fields import Field
 from ..algebra.polynomials import Exponents, Poly, PolynomialRing, Scalar
-from ..errors import InputError, SingularError
+from ..deadline import check_deadline
+from ..errors import InputError, LimitError, SingularError
 from ..limits import MAX_TERMS
+from .overflow import exponent_overflow
 
 _TERM = re.compile("[+-]?[^+-]+")
 
@@ -63,6 +65,8 @@ def read_reply(text: str, field: Field, ring: PolynomialRing) -> list[Any]:
 
     try:
         reply: list[Any] = convert(_parser().parse(text))
+    except LimitError:
+        raise
     except (LarkError, ArithmeticError, IndexError, InputError, RecursionError) as error:
         raise SingularError(f"could not read Singular's reply {text[:200]!r}") from error
     return reply
@@ -72,6 +76,7 @@ def _polynomial(summands: Any, field: Field, ring: PolynomialRing) -> Poly:
     count = len(ring.names)
     terms: dict[Exponents, Scalar] = {}
     for summand in summands:
+        check_deadline()
         if isinstance(summand, str):
             exponents, constants, value = _term(summand, field, count)
             coefficient = field.collect([(constants, value)], None)
@@ -95,7 +100,9 @@ def _term(text: str, field: Field, count: int) -> tuple[Exponents, Exponents, fm
             continue
         name, _, power = factor.partition("^")
         index, exponent = int(name[1:]) - 1, int(power or 1)
-        if index < 0 or exponent > MAX_TERMS:
+        if index < 0:
             raise IndexError(factor)
+        if exponent > MAX_TERMS:
+            raise exponent_overflow()
         exponents[name[0]][index] += exponent
     return tuple(exponents["v"]), tuple(exponents["p"]), -value if text[0] == "-" else value

@@ -2,76 +2,76 @@
 
 from __future__ import annotations
 
-import multiprocessing
-import os
+import contextlib
+import logging
 import queue
-import signal
 import threading
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
-from contextlib import closing
+from concurrent.futures import Future
 from typing import Any
 
-from ..errors import InputError
-from .batch_files import Task
+from ..errors import InputError, SingbridgeError
+from ..worker import Worker
+from .batch_input import Task
+from .job import Job
 from .records import Record
 
-Work = Callable[[Task], Record]
-Results = Generator[tuple[Task, Record | BaseException], None, None]
+Results = Generator[tuple[Task, Record], None, None]
 
 
-def _end_with_parent() -> None:
-    """Leave Ctrl-C to the parent, and exit when it does; Singular then gets a hang-up."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def _new_worker() -> Executor:
-    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _end_with_parent)
-
-
-def on_processes(work: Work, tasks: Iterable[Task], jobs: int) -> Results:
-    """Each worker has a pool to itself, so one that dies takes only its own task along."""
-    lanes = [_new_worker() for _ in range(jobs)]
+def on_processes(job: Job, tasks: Iterable[Task], jobs: int) -> Results:
+    """Each lane has a worker to itself, so one that dies takes only its own task along."""
+    workers = [Worker() for _ in range(jobs)]
 
     def submit(lane: int, task: Task) -> Future[Record]:
-        try:
-            return lanes[lane].submit(work, task)
-        except BrokenExecutor:
-            lanes[lane] = _new_worker()
-            return lanes[lane].submit(work, task)
+        future: Future[Record] = Future()
+
+        def wait() -> None:
+            try:
+                future.set_result(job(task, workers[lane]))
+            except Exception as error:
+                future.set_exception(error)
+
+        threading.Thread(target=wait, daemon=True).start()
+        return future
 
     try:
         yield from _as_completed(submit, tasks, jobs)
-    except BaseException:
-        for worker in multiprocessing.active_children():
-            worker.kill()
-        raise
     finally:
-        for lane in lanes:
-            lane.shutdown(cancel_futures=True)
+        for worker in workers:
+            worker.close()
 
 
-def on_dask(work: Work, tasks: Iterable[Task], jobs: int | None, address: str) -> Results:
+def on_dask(job: Job, tasks: Iterable[Task], jobs: int | None, address: str) -> Results:
     """By default twice as many tasks are under way as the cluster has threads."""
     try:
         import distributed
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'singbridge[dask]'") from None
+    # Dask logs a traceback for each failure that we report below.
+    for name in ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio"):
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from error
-    with closing(client):
-        executor = client.get_executor(pure=False)
+
+    def submit(lane: int, task: Task) -> Any:
+        return client.submit(job, task, pure=False)
+
+    try:
         window = jobs or 2 * max(1, sum(client.nthreads().values()))
-        yield from _as_completed(lambda _, task: executor.submit(work, task), tasks, window)
+        yield from _as_completed(submit, tasks, window)
+    except SingbridgeError:
+        raise
+    except Exception as error:
+        raise SingbridgeError(
+            f"lost the Dask cluster at {address} ({type(error).__name__}); the records so far are "
+            "kept, and --resume adds the rest"
+        ) from error
+    finally:
+        with contextlib.suppress(Exception):
+            client.close(timeout=0.5)
 
 
 def _as_completed(
@@ -102,7 +102,7 @@ def _as_completed(
                 future.add_done_callback(lambda done: events.put(("done", done)))
             case "done", future:
                 lane, task = running.pop(future)
-                yield task, future.exception() or future.result()
+                yield task, future.result()
                 free.put(lane)
             case "end", error:
                 if error:

@@ -1,60 +1,32 @@
-"""The input lines of a batch, and its output file of versioned JSON Lines."""
+"""The output of a batch: versioned JSON Lines, appended a whole record at a time."""
 
 from __future__ import annotations
 
+import contextlib
 import fcntl
-import hashlib
-import json
 import os
+import stat
 import sys
-from collections.abc import Iterable, Iterator
-from typing import IO, Any, NamedTuple, Self
+from collections.abc import Iterable
+from typing import IO, Self
 
 from ..errors import InputError
-from .arguments import ALGEBRA_FIELDS
+from .batch_input import Task, from_json, to_json
 from .records import Record
-from .textfiles import UNDECODABLE
 
 FORMAT_VERSION = 1
 # How every record begins; a torn last line is recognised by it.
 _OPENING = b'{"version": '
 
 
-class Task(NamedTuple):
-    """One line that holds an operator."""
-
-    line: int
-    text: str
-    #: Of the text and the options, so that `--resume` notices a change in either.
-    digest: str
-
-
-def tasks(lines: Iterable[str], options: object) -> Iterator[Task]:
-    """The lines that are neither blank nor comments."""
-    for number, line in enumerate(lines, 1):
-        text = line.replace("\ufeff", "").strip().rstrip("\x1a")
-        if not text.startswith("{"):
-            text = text.partition("#")[0].rstrip()
-        if text:
-            digest = hashlib.sha256(json.dumps([text, options], sort_keys=True).encode())
-            yield Task(number, text, digest.hexdigest()[:16])
-
-
-def fields_of(task: Task) -> dict[str, Any]:
-    """`input`, and what a JSON line adds: `id` and the fields that declare the algebra."""
-    if UNDECODABLE in task.text:
-        raise InputError("the line is not valid UTF-8 or UTF-16; save the file as UTF-8")
-    if task.text.startswith("["):
-        raise InputError("a JSON array is not a batch: write one object on each line")
-    if not task.text.startswith("{"):
-        return {"input": task.text}
+def _is_stream(name: str) -> bool:
+    """A device, a pipe, or a name for one of our descriptors, wherever that leads."""
+    if os.path.abspath(name).startswith(("/dev/std", "/dev/fd/", "/proc/self/fd/")):
+        return True
     try:
-        # Decimals stay text, so that 0.5 is exact.
-        fields = json.loads(task.text, parse_float=str, parse_constant=str)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"the line is not valid JSON: {error}") from error
-    wanted = ("id", "input", *ALGEBRA_FIELDS)
-    return {name: fields[name] for name in wanted if fields.get(name) is not None}
+        return not stat.S_ISREG(os.stat(name).st_mode)
+    except OSError:
+        return False
 
 
 class Output:
@@ -65,24 +37,39 @@ class Output:
         self.done: dict[int, str] = {}
         self.failed = 0
         self._file: IO[bytes] = sys.stdout.buffer
-        self._name = None if name == "-" else name
-        if self._name is None:
-            if resume:
-                raise InputError("--resume needs the output file: -o OUT")
-            return
+        self._name = name = None if name == "-" else name
+        self._is_file = name is not None and not _is_stream(name)
+        self._is_new = name is not None and not os.path.lexists(name)
+        # Old results go only when there is a new one, since the run may not get under way.
+        self._to_overwrite = overwrite and self._is_file
+        if resume and not self._is_file:
+            raise InputError("--resume needs the output file: -o OUT")
+        if name is not None:
+            self._open(name, "ab" if not self._is_file else "a+b" if resume or overwrite else "xb")
+        if resume:
+            self._load()
+
+    def _open(self, name: str, mode: str) -> None:
         try:
-            self._file = open(self._name, "a+b" if resume or overwrite else "xb")  # noqa: SIM115
-            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            self._file = open(name, mode)  # noqa: SIM115
+            if self._is_file:
+                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except FileExistsError:
             raise InputError(f"{name} exists; use --resume to go on, or --overwrite") from None
         except BlockingIOError:
             raise InputError(f"another batch is writing to {name}") from None
         except OSError as error:
             raise InputError(f"cannot write {name}: {error.strerror}") from error
-        if overwrite:
+
+    @property
+    def is_terminal(self) -> bool:
+        """Whether a person sees the records as they come."""
+        return self._file.isatty()
+
+    def _drop_old_results(self) -> None:
+        if self._to_overwrite:
             self._file.truncate(0)
-        elif resume:
-            self._load()
+            self._to_overwrite = False
 
     def _load(self) -> None:
         self._file.seek(0)
@@ -92,7 +79,7 @@ class Output:
                 length += len(line)
                 continue
             try:
-                record = json.loads(line)
+                record = from_json(line)
                 version, self.done[record["line"]] = record["version"], record["digest"]
                 self.failed += record["status"] != "ok"
             except (ValueError, KeyError, TypeError):
@@ -124,7 +111,8 @@ class Output:
     def write(self, task: Task, result: Record) -> None:
         """Append the record of a task."""
         record = {"version": FORMAT_VERSION, "line": task.line, "digest": task.digest, **result}
-        self._file.write(json.dumps(record).encode() + b"\n")
+        self._drop_old_results()
+        self._file.write(to_json(record).encode() + b"\n")
         self._file.flush()
         self.done[task.line] = task.digest
         self.failed += result["status"] != "ok"
@@ -132,8 +120,15 @@ class Output:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *exception: object) -> None:
-        if self._name is not None:
-            with self._file:
-                self._file.flush()
+    def __exit__(self, failure: object, *details: object) -> None:
+        if self._name is None:
+            return
+        with self._file:
+            if failure is None:
+                self._drop_old_results()
+            elif self._is_new and not self.done:  # it would only stand in the way of the next run
+                with contextlib.suppress(OSError):
+                    os.unlink(self._name)
+            self._file.flush()
+            if self._is_file:
                 os.fsync(self._file.fileno())

@@ -1,0 +1,30 @@
+"""Putting values for the constants of a field."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from ..deadline import check_deadline
+from .fields import Expansion, Field
+from .polynomials import Poly, PolynomialRing, Scalar, Terms
+
+
+def specialize(
+    field: Field, terms: Terms, target: Field, ring: PolynomialRing, values: Sequence[Scalar]
+) -> Poly:
+    """The image of a polynomial over `target`; `ZeroDivisionError` if a denominator vanishes."""
+
+    def value(expansion: Expansion) -> Scalar:
+        check_deadline()
+        summands = (
+            math.prod([v**e for v, e in zip(values, exponents)], start=target.rational(c))
+            for exponents, c in expansion
+        )
+        return sum(summands, target.zero)
+
+    images = {}
+    for exponents, coefficient in terms:
+        numerator, denominator = field.expand(coefficient)
+        images[exponents] = value(numerator) / (value(denominator) if denominator else 1)
+    return ring.from_terms(images)

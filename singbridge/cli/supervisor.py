@@ -1,0 +1,84 @@
+"""Running a command in a child process, so that it ends on time whatever it is doing."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import os
+import signal
+import sys
+import traceback
+from collections.abc import Callable
+from typing import NoReturn, TextIO
+
+from ..deadline import out_of_time
+from ..worker import death_error, die_with_writer
+from .progress import clear_progress
+
+#: How long past its limit a computation has to stop by itself, and to report what it found.
+GRACE_SECONDS = 0.6
+_LONGEST_ALARM = 10**8
+_is_child = False
+
+
+def restart_clock(timeout: float | None) -> None:
+    """In a supervised command, let the kernel end it once this limit is overrun."""
+    if _is_child and timeout is not None:
+        signal.setitimer(signal.ITIMER_REAL, min(timeout + GRACE_SECONDS, _LONGEST_ALARM))
+
+
+def supervised(command: Callable[[], int], timeout: float | None) -> int:
+    """The status of the command. Its death by the clock or by a crash becomes one of our errors.
+
+    This forks, so it is only for a process that has no threads yet.
+    """
+    watched, lifeline = os.pipe()
+    if (pid := os.fork()) == 0:
+        os.close(lifeline)
+        _child(command, timeout, watched)
+    try:
+        status = os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+    except KeyboardInterrupt:
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(pid, signal.SIGKILL)
+        status = -signal.SIGINT
+    if status >= 0:
+        return status
+    clear_progress()
+    if status == -signal.SIGINT:
+        raise KeyboardInterrupt
+    if status == -signal.SIGALRM and timeout is not None:
+        raise out_of_time(timeout)
+    raise death_error(status)
+
+
+def _child(command: Callable[[], int], timeout: float | None, lifeline: int) -> NoReturn:
+    global _is_child
+    status, _is_child = 1, True
+    try:
+        die_with_writer(lifeline)
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+        restart_clock(timeout)
+        sys.stdout, sys.stderr = _private(sys.stdout), _private(sys.stderr)
+        status = command()
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        with contextlib.suppress(OSError):
+            sys.stderr.flush()
+            sys.stdout.flush()
+        os._exit(status)
+
+
+def _private(stream: TextIO) -> TextIO:
+    """A copy of a standard stream. FLINT's last words go to the original, now the null device."""
+    copy = io.TextIOWrapper(
+        io.BufferedWriter(io.FileIO(os.dup(stream.fileno()), "w")),
+        stream.encoding,
+        "backslashreplace",
+        line_buffering=bool(stream.line_buffering),
+    )
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    return copy

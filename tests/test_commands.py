@@ -1,0 +1,45 @@
+"""The command lines of the corpus, each under a 2 GB cap. Its README explains the fields."""
+
+import json
+import subprocess
+
+import pytest
+from support import COMMAND, cap_memory, corpus
+
+from singbridge import OreAlgebra
+
+TOPICS = ("trust",)
+# The corpus gives each line a few seconds. Here that only guards against a hang.
+SLACK = 6
+
+
+def call(arguments, case):
+    return subprocess.run(
+        [*COMMAND, *arguments],
+        input=case.get("stdin", ""),
+        capture_output=True,
+        text=True,
+        timeout=SLACK * case["seconds"],
+        preexec_fn=cap_memory,
+    )
+
+
+@pytest.mark.parametrize("case", corpus("commands.jsonl", lambda case: case["topic"] in TOPICS))
+def test_command(case):
+    result = call(case["args"], case)
+    assert "Traceback" not in result.stderr
+    if result.returncode in case.get("or_exit", ()):
+        assert result.stderr.startswith("singbridge: ")
+        return
+    assert result.returncode in case.get("exit", [0]), result.stderr
+    assert case.get("says", "").lower() in (result.stdout + result.stderr).lower()
+    if "json" not in case["args"] or result.returncode:
+        return
+    reply = json.loads(result.stdout)
+    assert {name: reply[name] for name in case.get("json", {})} == case.get("json", {})
+    assert all(reply[name] >= least for name, least in case.get("at_least", {}).items())
+    algebra = OreAlgebra(**reply["algebra"])
+    assert len(algebra.variables) == case.get("pairs", len(algebra.variables))
+    if case.get("orders"):
+        factors = reply["factorizations"][0]["factors"]
+        assert sorted(algebra(factor).order() for factor in factors) == case["orders"]
