@@ -162,3 +162,49 @@ def test_dask_on_loopback(files):
         check_many(client.get_executor())
         run("batch", files[0], "-o", files[1], "--scheduler", cluster.scheduler_address)
     assert counts(files[1]) == ANSWERS
+
+
+@pytest.mark.parametrize(
+    ("options", "status"),
+    [(["--singular", "/no/such/file"], 4), (["--scheduler", "nonsense://127.0.0.1"], 2)],
+)
+def test_a_run_that_cannot_start_changes_nothing(files, options, status):
+    source, output = files
+    source.write_text("x +\n" + CLEAN)
+    assert batch(*files, *options) == status
+    assert not output.exists()
+    output.write_text("old results")
+    assert batch(*files, "--overwrite", *options) == status
+    assert output.read_text() == "old results"
+
+
+def test_devices_as_output(files):
+    assert run("batch", files[0], "-o", "/dev/null").stdout == ""
+    for options in ([], ["--overwrite"]):
+        listed = records(run("batch", files[0], "-o", "/dev/stdout", *options).stdout)
+        assert [(record["line"], record["count"]) for record in listed] == ANSWERS
+    assert "needs the output file" in run("batch", "-o", "/dev/null", "--resume", status=2).stderr
+
+
+def test_json_values_are_taken_as_meant(files):
+    ids = ["1.50", "1e3", '"1.50"', "7" * 5000, '{"a": [0.10, null]}']
+    lines = [f'{{"id": {given}, "input": "d^2+1", "characteristic": "0"}}' for given in ids]
+    files[0].write_text("\n".join([*lines, '{"input": "d^2+1", "characteristic": "2"}']))
+    assert batch(*files) == batch(*files, "--resume") == 0
+    *written, last = files[1].read_text().splitlines()
+    assert all(f'"id": {given}, ' in line for given, line in zip(ids, written, strict=True))
+    assert json.loads(last)["divisors"] == 3
+
+
+def test_losing_the_scheduler_points_to_resume(files):
+    output = files[1]
+    options = {"n_workers": 1, "processes": False, "protocol": "tcp", "dashboard_address": None}
+    with LocalCluster(host="127.0.0.1", **options) as cluster:
+        command = [*COMMAND, "batch", "-o", output, "--scheduler", cluster.scheduler_address]
+        pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        process = subprocess.Popen(command, **pipes)
+        print("x*d", file=process.stdin, flush=True)
+        wait_until(lambda: output.exists() and output.read_text())
+    messages = process.communicate("x*d^2\n")[1]
+    assert (process.returncode, "--resume" in messages, messages.count("\n")) == (1, True, 1)
+    assert counts(output) == [(1, 1)]

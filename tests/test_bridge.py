@@ -14,6 +14,7 @@ from support import ENDLESS, KOEPF, is_gone, wait_until
 from singbridge import (
     InputError,
     Interrupted,
+    LimitError,
     Singular,
     SingularCrashError,
     SingularError,
@@ -250,3 +251,44 @@ def test_fuzzing_replies_gives_only_our_errors(field):
     assert accepted > 100
     with pytest.raises(SingularError):
         read_reply("[" * 5000 + "]" * 5000, field, field.numbered_ring(2))
+
+
+@pytest.mark.parametrize("parameters", ["a", "a b", "a b c", "a b c e", "a b c e f g h i j"])
+def test_exponents_of_parameters_do_not_wrap(singular, parameters):
+    def basis(*equations):
+        return singular.groebner(equations, "x y", ordering="lex", parameters=parameters)
+
+    assert basis("x-y^300", "y-a^300") == ["y - a^300", "x - a^90000"]
+    for equations in (("x-y^3000", "y-a^3000"), ("x-y^4096", "y-a^1048576")):
+        with pytest.raises(LimitError, match="exponent"):
+            basis(*equations)
+    points = singular.rational_points(["x-y^300", "y-a^300"], parameters=parameters)
+    assert points == [{"x": "a^90000", "y": "a^300"}]
+
+
+def test_exponents_of_variables_do_not_wrap(singular):
+    with pytest.raises(LimitError, match="exponent"):
+        singular.groebner(["x-y^300", "y-z^300"], "x y z s t u v w", ordering="lex")
+
+
+@pytest.mark.parametrize(
+    ("factors", "field"),
+    [
+        (["z^2+x*z+y^2", "a*z^2-y"], {"minimal_polynomial": "a^2-2"}),
+        (["y+a*x*z", "y-a*x*z", "z+a*y^2"], {"minimal_polynomial": "a^2+1"}),
+        (["x+2+5*a+a*y+y^2", "x+1+(5-536300041)*a+y+y^3"], {"minimal_polynomial": "a^2+a+1"}),
+        (["x*y+a", "x*y+a", "x*y+a", "x^2-a*y^2", "y+a"], {"minimal_polynomial": "a^3-2"}),
+        (["x*y+z+1", "x*y+z+1", "x^2+x*y+y^2", "x+z"], {"characteristic": 2}),
+        (["x^3+y^3*z+1", "x^2+y^2", "x-z"], {"characteristic": 3}),
+    ],
+)
+def test_several_variables_over_number_fields_and_small_fields(singular, factors, field):
+    found = singular.factorize("*".join(f"({f})" for f in factors), **field)[1]
+    monic = [singular.groebner([f], "x y z", ordering="deglex", **field)[0] for f in factors]
+    assert sorted(str(f) for f, count in found for _ in range(count)) == sorted(map(str, monic))
+
+
+def test_a_crash_shows_the_first_line_of_its_cause(singular):
+    once_busy(singular.pid, lambda: os.kill(singular.pid, signal.SIGSEGV))
+    with pytest.raises(SingularCrashError, match=r"unexpectedly: Singular : signal 11 [^\n]*$"):
+        singular.groebner(CYCLIC)

@@ -18,6 +18,7 @@ from singbridge import (
     ShiftAlgebra,
     WeylAlgebra,
 )
+from singbridge.algebra.keys import Key, spelling
 
 A = WeylAlgebra("x", "d")
 x, d = A.gens
@@ -183,3 +184,23 @@ def test_operands_from_different_algebras():
 
 def test_everything_exported_exists():
     assert all(hasattr(singbridge, name) for name in singbridge.__all__)
+
+
+def test_results_equal_their_pickles():
+    h = WeylAlgebra("x", parameters="a")("(Dx + x + a)*(Dx + x + 1)")
+    found, systems = h.factorizations(), h.graded_systems()
+    copy, copies = pickle.loads(pickle.dumps((found, systems)))
+    assert (copy, hash(copy), copies) == (found, hash(found), systems)
+    assert found != (h * 2).factorizations()
+    assert [s.solve() for s in copies] == [s.solve() for s in systems]
+    assert [s.singular_script() for s in copies] == [s.singular_script() for s in systems]
+    assert any(system.solve() for system in copies)
+
+
+@pytest.mark.parametrize("field", ["Q", "GF(7)"])
+def test_keys_spell_and_sort_as_flint_does(field):
+    algebra, generator = WeylAlgebra("x y", **FIELDS[field]), random.Random(0)
+    listed = [(random_operator(algebra, generator, 2, 4) / 2)._poly for _ in range(200)]
+    assert list(map(spelling, listed)) == list(map(str, listed))
+    assert sorted(listed, key=Key) == sorted(listed, key=str)
+    assert len(set(map(Key, listed + [f * 1 for f in listed]))) == len(set(map(str, listed)))

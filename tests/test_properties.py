@@ -7,11 +7,13 @@ import random
 import pytest
 from support import FIELDS, RULES, chains, monic_set, random_operator, substitute
 
-from singbridge import QWeylAlgebra, ShiftAlgebra, WeylAlgebra
+from singbridge import OreAlgebra, QWeylAlgebra, ShiftAlgebra, WeylAlgebra
 from singbridge.factoring import singularities
 from singbridge.factoring.computation import Computation
 from singbridge.factoring.search import Search
 from singbridge.singular.bridge import default_bridge
+
+RULE_NAMES = ["weyl", "shift", "qweyl", "qshift"]
 
 
 def products(algebra, count, seed=0):
@@ -153,3 +155,18 @@ def test_every_split_of_a_face_multiplies_to_its_top_part(rule):
                     on_face = search.system.attaining(terms, polytope.degrees, face.index)
                     assert {m: terms[m] for m in on_face} == face.top
                     assert search.system.maximum(right) == degrees
+
+
+@pytest.mark.parametrize("field", FIELDS)
+@pytest.mark.parametrize("second", RULE_NAMES)
+@pytest.mark.parametrize("first", RULE_NAMES)
+def test_every_ordered_pair_of_rules(first, second, field):
+    rules = [first, second]
+    q = 5 if any(rule[0] == "q" for rule in rules) else None
+    algebra = OreAlgebra("x y", "u v", rules=rules, q=q, **FIELDS[field])
+    x, y, u, v = algebra.gens
+    check_planted_and_adjoint([u + v, x + y])
+    check_planted_and_adjoint([u + y * v, x])
+    generator = random.Random(f"{rules} {field}")
+    for terms in (2, 2, 2, 3) * (3 if field == "Q" else 1):
+        check_planted_and_adjoint([random_operator(algebra, generator, 2, terms) for _ in range(2)])

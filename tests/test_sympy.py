@@ -1,5 +1,5 @@
 import pytest
-from sympy import QQ, Eq, Function, I, Rational, Symbol, exp, expand, sin, sqrt, symbols
+from sympy import QQ, Eq, Function, I, Rational, Symbol, exp, expand, latex, sin, sqrt, symbols
 from sympy.holonomic import DifferentialOperators, expr_to_holonomic
 from sympy.holonomic.recurrence import RecurrenceOperators
 
@@ -93,3 +93,18 @@ def test_applying():
 def test_errors(expression, cause):
     with pytest.raises(InputError, match=cause):
         from_sympy(expression, f(x))
+
+
+def test_sympy_latex_takes_operators_and_results():
+    h = WeylAlgebra("x")("Dx^2 - 1")
+    assert latex([h, h]) == r"\left[ \partial_{x}^{2} - 1, \  \partial_{x}^{2} - 1\right]"
+    for result in (h.factor(), h.factorizations(), h.rational_factorization(), h.solutions()):
+        assert latex(result) == result.format("latex")
+
+
+def test_integers_past_pythons_digit_limit():
+    digits = "1" + "0" * 5000
+    found = WeylAlgebra("x")("3*Dx + 10^5000").solutions()
+    assert str(found).endswith(f"exp(-{digits}*x/3)")
+    assert digits in found.format("latex")
+    assert digits in str(QWeylAlgebra("x", q=10**5000)("Dx*x"))
