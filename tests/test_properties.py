@@ -9,9 +9,9 @@ from support import FIELDS, RULES, chains, monic_set, random_operator, substitut
 
 from singbridge import OreAlgebra, QWeylAlgebra, ShiftAlgebra, WeylAlgebra
 from singbridge.factoring import singularities
-from singbridge.factoring.computation import Computation
 from singbridge.factoring.search import Search
 from singbridge.singular.bridge import default_bridge
+from singbridge.singular.computation import Computation
 
 RULE_NAMES = ["weyl", "shift", "qweyl", "qshift"]
 

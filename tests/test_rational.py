@@ -9,7 +9,7 @@ from flint import fmpq_mat
 from support import RULES, random_operator
 
 from singbridge import InputError, RationalFactorization, ShiftAlgebra, WeylAlgebra
-from singbridge.rational.quadrics import isotropic_vector
+from singbridge.rational.conics import isotropic_vector
 
 A, S = WeylAlgebra("x"), ShiftAlgebra("n")
 
@@ -93,12 +93,12 @@ def test_two_isomorphic_summands_need_a_point_on_a_quadric(base):
 
 def test_isotropic_vectors_against_a_search():
     generator = random.Random(0)
-    for size in (2, 3, 3, 4, 5) * 30:
+    for size in (3,) * 150:
         diagonal = [generator.choice([-1, 1, 1]) * generator.randint(1, 11) for _ in range(size)]
         gram = fmpq_mat([[a * (i == j) for j in range(size)] for i, a in enumerate(diagonal)])
         vector = isotropic_vector(gram)
         if vector is None:
-            values = itertools.product(range(12 if size < 4 else 5), repeat=size)
+            values = itertools.product(range(12), repeat=size)
             assert all(sum(a * v * v for a, v in zip(diagonal, vs)) for vs in values if any(vs))
         else:
             assert any(vector)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import cache, reduce
@@ -11,7 +12,7 @@ import flint
 from flint import fmpq
 
 from ..deadline import check_deadline
-from ..errors import InputError
+from ..errors import InputError, LimitError
 from ..limits import MAX_CHARACTERISTIC
 from ..worker import stoppable
 from .polynomials import Exponents, Ordering, Poly, PolynomialRing, Scalar
@@ -30,14 +31,16 @@ class Field(ABC):
     """All that the engine knows of a field."""
 
     characteristic = 0
-    #: How many named constants (parameters, or one algebraic number) generate it.
+    #: How many named constants generate it: at most one algebraic one, then the parameters.
     constant_count = 0
     #: Of the algebraic constant, if there is one; the lowest coefficient comes first.
-    minimal_polynomial: tuple[fmpq, ...] = ()
+    minimal_polynomial: tuple[Scalar, ...] = ()
     zero: Scalar
     one: Scalar
 
     def __init__(self) -> None:
+        #: The field without its algebraic constant.
+        self.base: Field = self
         self._rings: dict[tuple[tuple[str, ...], Ordering], PolynomialRing] = {}
 
     @property
@@ -70,6 +73,25 @@ class Field(ABC):
     @abstractmethod
     def expand(self, scalar: Scalar) -> tuple[Expansion, Expansion | None]:
         """Numerator and denominator (None for 1) as polynomials in the constants."""
+
+    def as_rational(self, scalar: Scalar) -> fmpq | None:
+        """The scalar as a rational number, if it is one."""
+        return cast(fmpq, scalar)
+
+    def mean(self, scalar: Scalar) -> fmpq:
+        """A Q-linear map to Q that fixes 1: the mean of the conjugates, at fixed parameters.
+
+        It takes the place of the real part in bounds, and is exact.
+        """
+
+        def value(expansion: Expansion) -> fmpq:
+            powers = ((fmpq(k + 1, 1_000_003) ** e for k, e in enumerate(m)) for m, _ in expansion)
+            return sum((math.prod(p, start=c) for p, (_, c) in zip(powers, expansion)), fmpq(0))
+
+        numerator, denominator = self.expand(scalar)
+        if denominator and not value(denominator):
+            raise LimitError("an exponent has a pole at the values that we give the parameters")
+        return value(numerator) / value(denominator) if denominator else value(numerator)
 
     def collect(self, numerator: Expansion, denominator: Expansion | None) -> Scalar:
         """The inverse of `expand`."""
@@ -170,6 +192,9 @@ class Rationals(_FlintField):
 
     def expand(self, scalar: Any) -> tuple[Expansion, None]:
         return [((), scalar)], None
+
+    def mean(self, scalar: Scalar) -> fmpq:
+        return cast(fmpq, scalar)
 
     def height(self, coefficients: Sequence[Any]) -> int:
         return int(max(map(fmpq.height_bits, coefficients), default=0))

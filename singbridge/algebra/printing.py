@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 
-from .fields import RATIONALS, Expansion, Field
+from .fields import Expansion, Field
 from .polynomials import Exponents, Scalar
 
 
@@ -84,8 +84,8 @@ class Printer:
         return "".join(["-" if summands[0][0] else "", summands[0][1], *rest])
 
 
-def minimal_polynomial_text(field: Field, name: str) -> str:
-    """The minimal polynomial of a number field, in the given name."""
+def minimal_polynomial_text(field: Field, constants: Sequence[str]) -> str:
+    """The minimal polynomial of the first constant, in the given names."""
     coefficients = reversed(list(enumerate(field.minimal_polynomial)))
-    terms = [((k,), RATIONALS.rational(c)) for k, c in coefficients if c]
-    return Printer(RATIONALS, [name], []).polynomial(terms)
+    terms = [((k,), c) for k, c in coefficients if c]
+    return Printer(field.base, constants[:1], constants[1:]).polynomial(terms)

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ..deadline import time_limit
-from ..factoring.computation import Computation
 from ..factoring.search import Branch
 from ..factoring.theorem import TheoremSystem
 from ..singular.bridge import default_bridge
 from ..singular.code import SingularPrinter
+from ..singular.computation import Computation
 from .commutative import Polynomial, export
 
 if TYPE_CHECKING:

@@ -10,13 +10,13 @@ from ..algebra.polynomials import Poly, Scalar
 from ..deadline import interruptibly, time_limit
 from ..errors import InputError, Interrupted, NotDivisibleError, TimeLimitError
 from ..factoring import engine
-from ..factoring.computation import Computation
 from ..factoring.search import Search
 from ..factoring.theorem import theorem_systems
 from ..interop.latex import LatexPrinter
-from ..rational.factorization import has_complete_search, rational_factorization
-from ..rational.line import Line
+from ..methods import rational_factorization
+from ..rational.factorization import has_complete_search
 from ..singular.bridge import default_bridge
+from ..singular.computation import Computation
 from .commutative import Polynomial, Singular, export
 from .display import styled
 from .graded_systems import GradedSystem
@@ -205,13 +205,11 @@ class Operator(OverRationalFunctions):
         if not self:
             raise InputError("every function solves the zero operator")
         from ..interop.sympy_export import symbols_for
-        from ..rational.solutions import solve
+        from ..solving.solutions import solve
 
         [x] = symbols_for(self._presentation.variables, self._algebra._symbols)
         with self._computing(timeout, singular) as computation:
-            expressions, closed_forms = interruptibly(
-                lambda: solve(Line(computation), self._poly, x)
-            )
+            expressions, closed_forms = interruptibly(lambda: solve(computation, self._poly, x))
         return Solutions(tuple(expressions), self.order(), closed_forms)
 
     # Other systems. SymPy takes 0.4 s to import, so that waits until it is needed.

@@ -9,8 +9,8 @@ from functools import reduce
 from operator import mul
 from typing import TYPE_CHECKING, Any, overload
 
+from ..algebra.poset import Poset
 from ..deadline import time_limit
-from ..factoring.poset import Poset
 from ..interop.pictures import MOST_NODES, GraphvizError, poset_dot, render
 from ..interop.systems import Chain
 from .display import SHOWN, Typeset, latex_lines, latex_product, styled, text_product

@@ -18,9 +18,9 @@ from ..api.rational import RationalFactorization
 from ..api.results import Factorizations
 from ..deadline import time_limit
 from ..errors import InputError, VerificationError
-from ..factoring.computation import Observer, observed
 from ..interop.pictures import render
 from ..limits import MAX_TEXT_LENGTH
+from ..singular.computation import Observer, observed
 from ..singular.locate import find_singular
 from . import records
 from .arguments import ALGEBRA_FIELDS
@@ -43,7 +43,8 @@ def _working(timeout: float | None = None) -> Iterator[None]:
     observer = Observer()
 
     def status() -> str:
-        return f"{observer.branches:,} branches tried, {observer.divisors:,} divisors found"
+        counts = f"{observer.branches:,} branches tried, {observer.divisors:,} divisors found"
+        return observer.activity or counts
 
     with observed(observer), progress(status), time_limit(timeout):
         yield

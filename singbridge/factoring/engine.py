@@ -7,11 +7,11 @@ from contextlib import suppress
 
 from ..algebra.keys import Key
 from ..algebra.polynomials import Poly, Scalar
+from ..algebra.poset import Poset, order_divisors
 from ..deadline import grace_period
 from ..errors import InputError, TimeLimitError, VerificationError
-from .computation import Computation
+from ..singular.computation import Computation
 from .graded import GradedOperator
-from .poset import Poset, order_divisors
 from .search import Search
 from .singularities import ordinary_splits
 from .theorem import theorem_splits

@@ -17,8 +17,8 @@ from ..algebra.grading import Grading
 from ..algebra.polynomials import Exponents, Factors, Poly, PolynomialRing, Scalar, Terms
 from ..deadline import check_deadline
 from ..errors import VerificationError
+from ..lazy import lazy
 from .graded import GradedOperator, Multiplicities
-from .lazy import lazy
 from .polytope import Part, Polytope
 from .weights import Packed, Weight
 

@@ -11,9 +11,9 @@ from collections.abc import Iterator, Sequence
 from ..algebra.bounded import power, times
 from ..algebra.grading import Degree, Grading
 from ..algebra.polynomials import Factors, Poly, Scalar
+from ..algebra.poset import Poset
 from ..algebra.rules import gamma_powers
 from ..deadline import check_deadline
-from .poset import Poset
 
 Multiplicities = tuple[int, ...]
 # A left divisor p(θ)·M_η, as η and the multiplicities of p.

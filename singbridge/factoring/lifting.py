@@ -13,8 +13,8 @@ from operator import mul
 from ..algebra.ore import multiply
 from ..algebra.polynomials import Exponents, Poly, PolynomialRing, Scalar
 from ..deadline import check_deadline
+from ..singular.computation import Computation
 from .ansatz import Ansatz
-from .computation import Computation
 from .faces import Face, Split
 from .hensel import Hensel
 from .polytope import Part

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 from ..algebra.polynomials import Poly
 from ..deadline import check_deadline
+from ..lazy import lazy
+from ..singular.computation import Computation
 from .ansatz import Ansatz, Block, add_part
-from .computation import Computation
 from .faces import Face, Split, make_face
 from .hensel import is_coprime_edge
-from .lazy import lazy
 from .lifting import Lifter, TooManyUnknownsError
 from .polytope import Part, Polytope
 from .weights import Packed, Weight

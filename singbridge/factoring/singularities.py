@@ -10,8 +10,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from ..algebra.ore import OreRing
-from ..algebra.polynomials import Poly, powers_of
+from ..algebra.polynomials import Poly
+from ..algebra.skew import to_dense
+from ..algebra.univariate import Univariate
+from ..local.places import indicial_weights, integer_exponents
 from .coordinates import centre, edge, shear
 from .faces import CommutingFace, Family, Split
 from .search import Branch, Search
@@ -71,11 +73,14 @@ def _admissible_families(leading: CommutingFace) -> list[Family]:
     """For each order of q, the multiplicities that its leading coefficient can have."""
     ore = leading.polytope.ore
     i = leading.polytope.active[0]
-    coefficients = powers_of(leading.polytope.operator, ore.ring.gens[ore.n + i])
+    line = Univariate(ore.field)
+    coefficients = to_dense(ore, leading.polytope.operator, i)
     order = len(coefficients) - 1
     columns = []
     for factor, count in leading.factors[:-1]:  # the last factor is D
-        exponents = _integer_exponents(ore, i, coefficients, factor, count)
+        weights = indicial_weights(coefficients, to_dense(ore, factor, i)[0], count)
+        candidates = range(-count, order)
+        exponents = None if weights is None else integer_exponents(line, weights, candidates)
         columns.append(
             [
                 [m for m in range(count + 1) if _fits(exponents, m - r, count - order)]
@@ -93,27 +98,6 @@ def _fits(exponents: set[int] | None, right_defect: int, defect: int) -> bool:
     """
     needed = {*range(-right_defect), *range(-right_defect, -defect)}
     return exponents is None or needed <= exponents
-
-
-def _integer_exponents(
-    ore: OreRing, pair: int, coefficients: list[Poly], point: Poly, multiplicity: int
-) -> set[int] | None:
-    """The small integer exponents at the roots of `point`; None if they are irregular."""
-    order, slope = len(coefficients) - 1, point.derivative(pair)
-    indicial = []
-    for j, coefficient in enumerate(coefficients):
-        valuation = multiplicity - order + j
-        if valuation >= 0:
-            unit = ore.divide(coefficient, point**valuation)
-            if unit is None:
-                return None
-            indicial.append((j, unit * slope**valuation))
-    exponents = set()
-    for k in range(-multiplicity, order):
-        value = ore.ring.sum(c * math.prod(range(k - j + 1, k + 1)) for j, c in indicial)
-        if ore.divide(value, point) is not None:
-            exponents.add(k)
-    return exponents
 
 
 def _has_series_factor(

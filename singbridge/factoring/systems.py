@@ -10,7 +10,7 @@ from ..algebra.polynomials import Poly, PolynomialRing
 from ..algebra.printing import Printer
 from ..deadline import check_deadline
 from ..errors import VerificationError
-from .computation import Computation
+from ..singular.computation import Computation
 
 # Generators and their values, to be substituted in this order.
 Substitution = list[tuple[int, Poly]]

@@ -17,9 +17,9 @@ from ..algebra.grading import Degree
 from ..algebra.polynomials import Exponents, Poly, Scalar
 from ..deadline import check_deadline
 from ..errors import VerificationError
+from ..lazy import lazy
+from ..singular.computation import Computation
 from .ansatz import Ansatz
-from .computation import Computation
-from .lazy import lazy
 from .polytope import Part
 from .search import Branch, Search
 

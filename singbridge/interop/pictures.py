@@ -6,10 +6,10 @@ import math
 import shutil
 import subprocess
 
+from ..algebra.poset import Poset
 from ..algebra.presentation import Presentation
 from ..deadline import check_deadline, seconds_left
 from ..errors import SingbridgeError
-from ..factoring.poset import Poset
 
 MOST_NODES = 150
 _LONGEST_LABEL = 34

@@ -81,7 +81,7 @@ def macaulay2_script(algebra: Presentation, operator: Poly, chains: Sequence[Cha
     names, constants, note = _portable_names(algebra)
     ground = f"ZZ/{field.characteristic}" if field.characteristic else "QQ"
     if field.minimal_polynomial:
-        ground = f"toField(QQ[{constants[0]}]/({minimal_polynomial_text(field, constants[0])}))"
+        ground = f"toField(QQ[{constants[0]}]/({minimal_polynomial_text(field, constants)}))"
     elif constants:
         ground = f"frac(QQ[{', '.join(constants)}])"
     pairs = ", ".join(f"{x} => {d}" for x, d in zip(names, names[ore.n :]))
@@ -104,7 +104,7 @@ def sage_script(algebra: Presentation, operator: Poly, chains: Sequence[Chain]) 
     printer, listed = Printer(field, names, constants), ", ".join(constants)
     ground = [f"K = GF({field.characteristic})" if field.characteristic else "K = QQ"]
     if field.minimal_polynomial:
-        polynomial = minimal_polynomial_text(field, listed)
+        polynomial = minimal_polynomial_text(field, constants)
         ground = [f"{listed} = polygen(QQ)", f"K.<{listed}> = NumberField({polynomial})"]
     elif constants:
         ring = f"PolynomialRing(QQ, {len(constants)}, '{listed}')"

@@ -12,7 +12,7 @@ from typing import Any
 
 from flint import fmpq
 
-from ..algebra.extensions import FunctionField, NumberField
+from ..algebra.extensions import AlgebraicField, FunctionField
 from ..algebra.fields import RATIONALS, Field, PrimeField
 from ..algebra.ore import OreRing
 from ..algebra.polynomials import Poly, Scalar
@@ -249,5 +249,5 @@ def _number_field(minimal_polynomial: str) -> NamedField:
             raise InputError(f"the minimal polynomial is reducible: it has the factor {factor}")
         coefficients: dict[tuple[int, ...], Any] = dict(terms)
         dense = [coefficients.get((k,), RATIONALS.zero) for k in range(terms[0][0][0] + 1)]
-        _fields.setdefault(key, NumberField(dense))
+        _fields.setdefault(key, AlgebraicField(RATIONALS, dense))
     return _fields[key], constants, line.printer.polynomial(terms)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from ..algebra.keys import Key
 from ..algebra.polynomials import Poly, Scalar
-from ..factoring.computation import Computation
 from ..factoring.engine import one_factorization
+from ..singular.computation import Computation
 
 
 class Verdict(NamedTuple):

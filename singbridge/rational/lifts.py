@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..algebra.bounded import times
 from ..algebra.fractions import LeftFraction
 from ..algebra.ore import OreRing
 from ..algebra.polynomials import Poly, Scalar
@@ -28,7 +29,7 @@ def verified_lift(
 ) -> PolynomialLift:
     """Normalize the factors, find the constant, and multiply back."""
     normalized = [ore.normalize(factor) for factor in factors]
-    product, target = ore.product(normalized), premultiplier * operator
+    product, target = ore.product(normalized), times(premultiplier, operator)
     constant = target.leading_coefficient() / product.leading_coefficient()
     if product * constant != target:
         raise VerificationError("a rational factorization does not multiply back")

@@ -4,23 +4,27 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ..algebra.keys import Key
+from ..algebra.ore import OreRing
 from ..algebra.polynomials import Poly
+from ..algebra.poset import Poset
 from ..deadline import check_deadline, grace_period
 from ..errors import TimeLimitError
-from ..factoring.computation import Computation
-from ..factoring.engine import divisor_poset
+from ..singular.computation import Computation
 from .lifts import PolynomialLift, positive_order_groups, verified_lift
 
+# The polynomial engine: the right divisors of an operator.
+Divisors = Callable[[Poly], Poset]
 _MOST_FACTORS = 2
 
 
-def premultiplied(computation: Computation, operator: Poly, premultiplier: Poly) -> PolynomialLift:
+def premultiplied(
+    ore: OreRing, operator: Poly, premultiplier: Poly, divisors: Divisors
+) -> PolynomialLift:
     """A factorization of premultiplier·operator with the most factors of positive order."""
-    ore = computation.ore
-    poset = divisor_poset(computation, premultiplier * operator)
+    poset = divisors(premultiplier * operator)
     best: dict[int, tuple[int, list[Poly]]] = {}
     for node in poset.ascending:
         check_deadline()
@@ -57,7 +61,9 @@ def _candidates(computation: Computation, operator: Poly) -> Iterator[Poly]:
             yield math.prod(chosen, start=ore.ring.one)
 
 
-def search_premultipliers(computation: Computation, operator: Poly) -> PolynomialLift:
+def search_premultipliers(
+    computation: Computation, operator: Poly, divisors: Divisors
+) -> PolynomialLift:
     """The first candidate with the most factors; the best so far if time runs out."""
     ore = computation.ore
     with grace_period():
@@ -66,7 +72,7 @@ def search_premultipliers(computation: Computation, operator: Poly) -> Polynomia
         for candidate in _candidates(computation, operator):
             if all(best.proved):
                 break
-            found = premultiplied(computation, operator, candidate)
+            found = premultiplied(ore, operator, candidate, divisors)
             best = found if len(found.factors) > len(best.factors) else best
     except TimeLimitError:
         pass  # the result claims no more than `proved` says

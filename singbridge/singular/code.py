@@ -29,7 +29,7 @@ class SingularPrinter(Printer):
         ground = ",".join([str(field.characteristic), *constants])
         code = f"ring {name}=({ground}),({','.join(self.names)}),{ordering};"
         if field.minimal_polynomial:
-            code += f" minpoly={minimal_polynomial_text(field, constants[0])};"
+            code += f" minpoly={minimal_polynomial_text(field, constants)};"
         return code + " short=0;"
 
     def working_ring(self, name: str, ordering: str) -> str:

@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterator
 from ..algebra.bounded import times
 from ..algebra.fields import Field
 from ..algebra.polynomials import Factors, Poly, PolynomialRing, powers_of
+from ..algebra.univariate import modular_inverse
 from ..deadline import check_deadline
 
 
@@ -93,7 +94,7 @@ class _Line:
 def _hensel_lift(layers: list[Poly], factor: Poly) -> list[Poly]:
     """The layers of the power series g with g_0 = factor that divides Σ layers, to its degree."""
     lifted, cofactor = [factor], [divmod(layers[0], factor)[0]]
-    inverse = _inverse(cofactor[0], factor)
+    inverse = modular_inverse(cofactor[0], factor)
     for k in range(1, int(factor.total_degree()) + 1):
         check_deadline()
         rest = layers[k] if k < len(layers) else factor * 0
@@ -102,15 +103,3 @@ def _hensel_lift(layers: list[Poly], factor: Poly) -> list[Poly]:
         lifted.append(divmod(times(rest, inverse), factor)[1])
         cofactor.append(divmod(rest - times(lifted[k], cofactor[0]), factor)[0])
     return lifted
-
-
-def _inverse(polynomial: Poly, modulus: Poly) -> Poly:
-    """The inverse modulo a coprime polynomial in the same generator, by Euclid's algorithm."""
-    previous, current = modulus, divmod(polynomial, modulus)[1]
-    before, multiplier = modulus * 0, modulus**0
-    while not current.is_constant():
-        check_deadline()
-        quotient, remainder = divmod(previous, current)
-        previous, current = current, remainder
-        before, multiplier = multiplier, before - times(quotient, multiplier)
-    return multiplier / current.leading_coefficient()

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from ..algebra.keys import Key
-from ..algebra.ore import OreRing
-from ..algebra.polynomials import Poly, Scalar
 from ..deadline import check_deadline
 from ..errors import VerificationError
+from .keys import Key
+from .ore import OreRing
+from .polynomials import Poly, Scalar
 
 
 class Poset:

@@ -10,11 +10,12 @@ from typing import cast
 
 from flint import fmpq
 
-from ..algebra.fields import RATIONALS, normalize
+from ..algebra.fields import RATIONALS, Field, normalize
 from ..algebra.keys import Key
 from ..algebra.polynomials import Factors, Poly, PolynomialRing, powers_of
 from ..algebra.presentation import Presentation
-from ..singular.bridge import Bridge
+from ..algebra.univariate import monic
+from .bridge import Bridge
 
 
 @dataclass
@@ -23,6 +24,7 @@ class Observer:
 
     branches: int = 0
     divisors: int = 0
+    activity: str = ""
     trace: Callable[[str], None] | None = None
 
 
@@ -52,19 +54,34 @@ class Computation:
         bridge.start()
         self.observer = _observer.get() or Observer()
         self.trace = self.observer.trace
-        self._factors: dict[tuple[int, Key], Factors] = {}
+        self._factors: dict[tuple[PolynomialRing, Key], Factors] = {}
 
-    def factorize(self, ring: PolynomialRing, polynomials: Sequence[Poly]) -> list[Factors]:
-        """Commutative factorizations, in one round trip for all that are new."""
-        keys = [(id(ring), Key(polynomial)) for polynomial in polynomials]
+    def factorize(
+        self, ring: PolynomialRing, polynomials: Sequence[Poly], field: Field | None = None
+    ) -> list[Factors]:
+        """Commutative factorizations, in one round trip for all that are new.
+
+        The ring is over `field`, by default that of the algebra.
+        """
+        field = field or self.field
+        keys = [(ring, Key(polynomial)) for polynomial in polynomials]
         new = {key: f for key, f in zip(keys, polynomials) if key not in self._factors}
-        for key, polynomial in list(new.items()) if self.field is RATIONALS else ():
+        for key, polynomial in list(new.items()) if field is RATIONALS else ():
             if (factors := _quadratic_factors(ring, polynomial)) is not None:
                 self._factors[key] = factors
                 del new[key]
         if new:
-            self._factors.update(zip(new, self.bridge.factorize(self.field, ring, [*new.values()])))
+            self._factors.update(zip(new, self.bridge.factorize(field, ring, [*new.values()])))
         return [self._factors[key] for key in keys]
+
+    def factors(self, field: Field, polynomial: Poly) -> Factors:
+        """The monic irreducible factors of a polynomial in one variable."""
+        [factors] = self.factorize(field.numbered_ring(1), [polynomial], field)
+        return [(monic(factor), multiplicity) for factor, multiplicity in factors]
+
+    def report(self, activity: str) -> None:
+        """Tell the progress display what is being done."""
+        self.observer.activity = activity
 
 
 def _quadratic_factors(ring: PolynomialRing, polynomial: Poly) -> Factors | None:

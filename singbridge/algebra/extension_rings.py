@@ -1,0 +1,256 @@
+"""Polynomials over an extension of Q.
+
+Each is one FLINT polynomial over Q, in the generators and the field's constants, over a
+denominator in the parameters alone.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from typing import Any, cast
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+from ..deadline import check_deadline
+from .bounded import gcd, power, times
+from .keys import spelling
+from .polynomials import Exponents, Ordering, Poly, PolynomialRing, Scalar, Terms
+from .scalars import ExtensionScalar, Quotients, ScalarField
+
+
+class ExtensionPolynomial:
+    """Follows the `Poly` protocol."""
+
+    __slots__ = ("_monomials", "denominator", "numerator", "ring")
+
+    def __init__(self, ring: ExtensionRing, numerator: fmpq_mpoly, denominator: fmpq_mpoly) -> None:
+        self.ring = ring
+        self.numerator = numerator
+        self.denominator = denominator
+        self._monomials: list[Exponents] | None = None
+
+    def _parts(self, other: Operand) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+        ring = self.ring
+        if isinstance(other, ExtensionPolynomial):
+            return other.numerator, other.denominator
+        if isinstance(other, ExtensionScalar):
+            return ring.raised(other.numerator), ring.raised(other.denominator)
+        return ring.context.constant(other), ring.quotients.unit
+
+    def _over(self, numerator: fmpq_mpoly) -> ExtensionPolynomial:
+        """Another numerator, reduced already, over this denominator."""
+        ring = self.ring
+        return ExtensionPolynomial(ring, *ring.quotients.lowest_terms(numerator, self.denominator))
+
+    def __add__(self, other: Operand) -> ExtensionPolynomial:
+        total = self.ring.quotients.add(self.numerator, self.denominator, *self._parts(other))
+        return ExtensionPolynomial(self.ring, *total)
+
+    def __neg__(self) -> ExtensionPolynomial:
+        return ExtensionPolynomial(self.ring, -self.numerator, self.denominator)
+
+    def __sub__(self, other: Operand) -> ExtensionPolynomial:
+        return self + -other
+
+    def __mul__(self, other: Operand) -> ExtensionPolynomial:
+        ring = self.ring
+        product = ring.quotients.multiply(self.numerator, self.denominator, *self._parts(other))
+        return ExtensionPolynomial(ring, *product)
+
+    def __truediv__(self, other: Operand) -> ExtensionPolynomial:
+        if isinstance(other, ExtensionScalar):
+            return self * other**-1
+        if not isinstance(other, ExtensionPolynomial):
+            return ExtensionPolynomial(self.ring, self.numerator / other, self.denominator)
+        if other.is_constant():
+            return self / other.leading_coefficient()
+        quotient, remainder = divmod(self, other)
+        if remainder:
+            raise ArithmeticError("the division is not exact")
+        return quotient
+
+    def __divmod__(
+        self, divisor: ExtensionPolynomial
+    ) -> tuple[ExtensionPolynomial, ExtensionPolynomial]:
+        ring, count = self.ring, len(self.ring.names)
+        head = divisor.numerator.monomial(0)
+        if not any(head[count:]) and (
+            len(divisor.numerator) == 1 or tuple(head[:count]) == divisor.monomial(0)
+        ):  # FLINT's leading term is ours, and is free of the constants
+            high, low = divmod(self.numerator, divisor.numerator)
+            if (modulus := ring.quotients.modulus) is not None and len(divisor.numerator) > 1:
+                high, low = high % modulus, low % modulus
+            return self._over(times(high, divisor.denominator)), self._over(low)
+        inverse = divisor.leading_coefficient() ** -1
+        monomial = ExtensionPolynomial(
+            ring, ring.monomial(divisor.monomial(0)), ring.quotients.unit
+        )
+        quotient, remainder = self * 0, self
+        while step := divmod(remainder, monomial)[0] * inverse:
+            check_deadline()
+            quotient, remainder = quotient + step, remainder - step * divisor
+        return quotient, remainder
+
+    def __pow__(self, exponent: int) -> ExtensionPolynomial:
+        return power(self, exponent) if exponent else self * 0 + 1
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, ExtensionPolynomial | ExtensionScalar | fmpq | int):
+            return NotImplemented
+        return (self.numerator, self.denominator) == self._parts(other)
+
+    def __bool__(self) -> bool:
+        return bool(self.numerator)
+
+    def __len__(self) -> int:
+        return len(self._sorted_monomials())
+
+    def __repr__(self) -> str:
+        return spelling(self)
+
+    def _sorted_monomials(self) -> list[Exponents]:
+        if self._monomials is None:
+            count = len(self.ring.names)
+            listed = {tuple(map(int, monomial[:count])) for monomial in self.numerator.monoms()}
+            self._monomials = sorted(listed, key=self.ring.order_key, reverse=True)
+        return self._monomials
+
+    def is_constant(self) -> bool:
+        return max(self.degrees(), default=0) <= 0
+
+    def degrees(self) -> Sequence[int]:
+        return self.numerator.degrees()[: len(self.ring.names)]
+
+    def total_degree(self) -> int:
+        if len(self.ring.names) == 1:
+            return int(self.degrees()[0])
+        return max(map(sum, self._sorted_monomials()), default=-1)
+
+    def monomial(self, index: int) -> Exponents:
+        if index == 0 and self.ring.is_lexicographic:
+            return tuple(map(int, self.numerator.monomial(0)[: len(self.ring.names)]))
+        return self._sorted_monomials()[index]
+
+    def leading_coefficient(self) -> ExtensionScalar:
+        ring, head = self.ring, self.numerator
+        if head:  # no other monomial is a multiple of the leading one
+            head = head // ring.monomial(self.monomial(0))
+        return ring.scalar(ring.lowered(head), ring.lowered(self.denominator))
+
+    def term_content(self) -> ExtensionPolynomial:
+        ring = self.ring
+        exponents = self.numerator.term_content().degrees()[: len(ring.names)]
+        return ExtensionPolynomial(ring, ring.monomial(exponents), ring.quotients.unit)
+
+    def derivative(self, index: int) -> ExtensionPolynomial:
+        return self._over(self.numerator.derivative(index))
+
+    def compose(self, *images: ExtensionPolynomial) -> ExtensionPolynomial:
+        ring = self.ring
+        if all(image.denominator is ring.quotients.unit for image in images):
+            numerator = self.numerator.compose(*(i.numerator for i in images), *ring.constants)
+            modulus = ring.quotients.modulus
+            return self._over(numerator if modulus is None else numerator % modulus)
+        total = self * 0
+        for exponents, coefficient in ring.terms(self):
+            check_deadline()
+            powers = [image**e for image, e in zip(images, exponents) if e]
+            total += math.prod(powers, start=self**0) * cast(ExtensionScalar, coefficient)
+        return total
+
+    def gcd(self, other: ExtensionPolynomial) -> ExtensionPolynomial:
+        """A common divisor; with an algebraic constant it need not be the greatest."""
+        common = gcd(self.numerator, other.numerator)
+        return ExtensionPolynomial(self.ring, common, self.ring.quotients.unit)
+
+
+Operand = ExtensionPolynomial | ExtensionScalar | fmpq | int
+
+
+class ExtensionRing(PolynomialRing):
+    """The constants come last in FLINT's lexicographic order, the algebraic one first of them."""
+
+    def __init__(self, field: ScalarField, names: tuple[str, ...], ordering: Ordering) -> None:
+        self._field, self._scalars = field, field.quotients
+        context = fmpq_mpoly_ctx.get(names + self._scalars.context.names(), "lex")
+        self.constants = context.gens()[len(names) :]
+        self.is_lexicographic = ordering == "lex" or len(names) < 2
+        self._lowering = [self._scalars.unit] * len(names) + [*self._scalars.context.gens()]
+        self.quotients = Quotients(context, None)
+        if self._scalars.modulus is not None:
+            self.quotients.modulus = self.raised(self._scalars.modulus)
+        super().__init__(context, names)
+
+    def _wrap(self, native: fmpq_mpoly) -> Poly:
+        return cast(Poly, ExtensionPolynomial(self, native, self.quotients.unit))
+
+    def order_key(self, exponents: Exponents) -> tuple[int, Exponents]:
+        """Sorts monomials from the least up."""
+        return (0 if self.is_lexicographic else sum(exponents), exponents)
+
+    def monomial(self, exponents: Sequence[int]) -> fmpq_mpoly:
+        """A monomial in the generators."""
+        return self.quotients.context.term(exp_vec=(*exponents, *[0] * len(self.constants)))
+
+    def raised(self, native: fmpq_mpoly) -> fmpq_mpoly:
+        """A polynomial in the constants, moved here from the context of the scalars."""
+        if native is self._scalars.unit:
+            return self.quotients.unit
+        if native.is_constant():
+            return self.quotients.context.constant(native.leading_coefficient())
+        return native.compose(*self.constants, ctx=self.quotients.context)
+
+    def lowered(self, native: fmpq_mpoly) -> fmpq_mpoly:
+        """The inverse of `raised`."""
+        if native is self.quotients.unit:
+            return self._scalars.unit
+        return native.compose(*self._lowering, ctx=self._scalars.context)
+
+    def scalar(self, numerator: fmpq_mpoly, denominator: fmpq_mpoly) -> ExtensionScalar:
+        """A quotient in the context of the scalars."""
+        return ExtensionScalar(self._field, *self._scalars.lowest_terms(numerator, denominator))
+
+    def coefficients(self, polynomial: ExtensionPolynomial) -> list[Scalar]:
+        return [coefficient for _, coefficient in self.terms(polynomial)]
+
+    def terms(self, polynomial: ExtensionPolynomial) -> Terms:
+        count, from_dict = len(self.names), self._scalars.context.from_dict
+        groups: dict[Exponents, dict[Exponents, fmpq]] = {}
+        for monomial, c in zip(polynomial.numerator.monoms(), polynomial.numerator.coeffs()):
+            exponents = tuple(map(int, monomial))
+            groups.setdefault(exponents[:count], {})[exponents[count:]] = c
+        denominator = self.lowered(polynomial.denominator)
+        check_deadline()
+        return [
+            (e, cast(Scalar, self.scalar(from_dict(groups[e]), denominator)))
+            for e in sorted(groups, key=self.order_key, reverse=True)
+        ]
+
+    def from_terms(self, terms: Mapping[Exponents, Any]) -> Poly:
+        denominator = common_denominator(self._scalars, list(terms.values()))
+        native = {}
+        for exponents, c in terms.items():
+            numerator = c.numerator
+            if c.denominator is not denominator:
+                numerator = times(numerator, denominator / c.denominator)
+            for constants, value in zip(numerator.monoms(), numerator.coeffs()):
+                native[exponents + constants] = value
+        numerator = self.context.from_dict(native)
+        return cast(Poly, ExtensionPolynomial(self, numerator, self.raised(denominator)))
+
+    def adopt(self, polynomial: ExtensionPolynomial) -> Poly:
+        denominator = self.raised(polynomial.ring.lowered(polynomial.denominator))
+        numerator = polynomial.numerator.project_to_context(self.context)
+        return cast(Poly, ExtensionPolynomial(self, numerator, denominator))
+
+
+def common_denominator(quotients: Quotients, scalars: Sequence[ExtensionScalar]) -> fmpq_mpoly:
+    """The least common multiple of the denominators."""
+
+    def least_multiple(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
+        return a if a == b else times(a, b / gcd(a, b))
+
+    proper = [c.denominator for c in scalars if c.denominator is not quotients.unit]
+    return reduce(least_multiple, proper) if proper else quotients.unit

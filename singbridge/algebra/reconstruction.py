@@ -1,0 +1,99 @@
+"""From images modulo several primes back to polynomials over Q or a number field.
+
+The result is a guess. The caller checks it exactly.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, cast
+
+from flint import fmpq, fmpz, fmpz_mat, nmod_poly
+
+from ..deadline import check_deadline
+from ..worker import stoppable
+from .extensions import AlgebraicField
+from .fields import Field
+from .polynomials import Poly, Scalar
+from .reduction import Reduction
+from .univariate import Univariate
+
+# A guess must be smaller, by this many bits, than what any residue would give.
+_MARGIN = 16
+
+
+class Remainders:
+    """Images of one list of polynomials, all of the same degrees, joined by Chinese remainders."""
+
+    def __init__(self, field: Field) -> None:
+        self.field = field
+        self.count = 0
+        self._modulus = 1
+        self._lengths: list[int] = []
+        #: The image of the algebraic constant, and then those of the coefficients.
+        self._residues: list[int] = []
+
+    def add(self, reduction: Reduction, image: Sequence[nmod_poly]) -> None:
+        """Take one more prime."""
+        prime, modulus = reduction.prime, self._modulus
+        new = [sum(reduction.values), *(int(c) for f in image for c in f.coeffs())]
+        inverse = pow(modulus, -1, prime)
+        self._residues = [
+            old + modulus * ((value - old % prime) * inverse % prime)
+            for old, value in zip(self._residues or [0] * len(new), new)
+        ]
+        self._lengths = [f.length() for f in image]
+        self._modulus, self.count = modulus * prime, self.count + 1
+
+    def guess(self) -> list[Poly] | None:
+        """The polynomials with small coefficients that have these images, if there are any."""
+        field = self.field
+        size = field.degree if isinstance(field, AlgebraicField) else 1
+        root, *residues = self._residues
+        small = size**3 * self._modulus.bit_length() < 50_000
+        found = stoppable(_small_vectors, residues, root, size, self._modulus, small=small)
+        if found is None:
+            return None
+        scalars = iter(
+            field.from_coordinates(c) if isinstance(field, AlgebraicField) else cast(Scalar, c[0])
+            for c in found
+        )
+        line = Univariate(field)
+        return [line.of([next(scalars) for _ in range(length)]) for length in self._lengths]
+
+
+def _small_vectors(residues: list[int], root: int, size: int, modulus: int) -> list[Any] | None:
+    """For each residue, the small rational a_k with Σ a_k·root^k = residue.
+
+    They have nearly the same denominators, so few need a lattice reduction of their own.
+    """
+    rows = [[modulus, *[0] * (size - 1)]]
+    rows += [
+        [-pow(root, k, modulus), *(int(j == k) for j in range(1, size))] for k in range(1, size)
+    ]
+    lattice = fmpz_mat(rows).lll() if size > 1 else fmpz_mat(rows)
+    basis = [list(map(int, row)) for row in lattice.tolist()]
+    weights = [int(entry * modulus) for entry in lattice.inv().tolist()[0]]
+    bits, denominator, found = modulus.bit_length() - _MARGIN, 1, []
+
+    def nearest(residue: int) -> list[int]:
+        """Babai's rounding."""
+        vector = [residue, *[0] * (size - 1)]
+        for weight, row in zip(weights, basis):
+            multiple = (2 * residue * weight + modulus) // (2 * modulus)
+            vector = [a - multiple * b for a, b in zip(vector, row)]
+        return vector
+
+    for residue in reversed(residues):
+        check_deadline()
+        vector = nearest(residue * denominator % modulus)
+        if size * max(map(abs, vector)).bit_length() > bits:
+            extended = fmpz_mat([*([*row, 0] for row in basis), [*vector, 1]])
+            *vector, extra = map(int, extended.lll().tolist()[0])
+            if not extra or size * max(map(abs, vector)).bit_length() + extra.bit_length() > bits:
+                return None
+            denominator *= extra
+            if denominator.bit_length() > bits:
+                return None
+        found.append([fmpq(fmpz(a), denominator) for a in vector])
+    return found[::-1]

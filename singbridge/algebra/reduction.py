@@ -1,0 +1,118 @@
+"""Reducing a field of characteristic 0 modulo a prime.
+
+Each parameter gets a value, and the algebraic constant a root of its minimal polynomial. This is
+the residue map of a valuation, so a linear relation over the field reduces to one.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from flint import fmpq, fmpz, nmod, nmod_poly
+
+from ..deadline import check_deadline
+from .fields import RATIONALS, Expansion, Field
+from .polynomials import Poly, Scalar
+
+_primes = [2**62 - 57]
+
+
+class UnluckyPrimeError(ArithmeticError):
+    """Something that we divide by vanishes under this reduction. Another one will do."""
+
+
+def word_primes() -> Iterator[int]:
+    """The primes below 2^62, from the largest down."""
+    global _primes
+    index = 0
+    while True:
+        if index >= len(known := _primes):  # a new list, since other threads may be reading
+            below = next(p for p in range(known[-1] - 2, 0, -2) if fmpz(p).is_prime())
+            _primes = [*known, below]
+            continue
+        yield known[index]
+        index += 1
+
+
+class Reduction:
+    """A map from the field to GF(prime), given on its constants."""
+
+    def __init__(self, field: Field, prime: int, values: Sequence[int]) -> None:
+        self.field = field
+        self.prime = prime
+        self.values = tuple(values)
+
+    def _number(self, value: fmpq) -> nmod:
+        image = nmod(value.p, self.prime)
+        return image if value.q == 1 else image / self._unit(nmod(value.q, self.prime))
+
+    def _unit(self, value: nmod) -> nmod:
+        if not value:
+            raise UnluckyPrimeError
+        return value
+
+    def _evaluate(self, terms: Iterable[tuple[Sequence[int], fmpq]]) -> nmod:
+        total = nmod(0, self.prime)
+        for exponents, c in terms:
+            term = self._number(c)
+            for value, exponent in zip(self.values, exponents):
+                if exponent:
+                    term *= pow(value, int(exponent), self.prime)
+            total += term
+        return total
+
+    def scalar(self, value: Scalar) -> nmod:
+        """The image of an element."""
+        numerator, denominator = self.field.expand(value)
+        image = self._evaluate(numerator)
+        return image / self._unit(self._evaluate(denominator)) if denominator else image
+
+    def unit(self, value: Scalar) -> nmod:
+        """The image of an element that must stay nonzero."""
+        return self._unit(self.scalar(value))
+
+    def polynomial(self, polynomial: Poly) -> nmod_poly:
+        """The image of a polynomial in one variable."""
+        check_deadline()
+        native: Any = polynomial
+        images = [nmod(0, self.prime)] * (int(polynomial.degrees()[0]) + 1)
+        if self.field is RATIONALS:
+            for (k,), c in zip(native.monoms(), native.coeffs()):
+                images[k] = self._number(c)
+            return nmod_poly(images, self.prime)
+        for (k, *exponents), c in zip(native.numerator.monoms(), native.numerator.coeffs()):
+            images[k] += self._evaluate([(exponents, c)])
+        below: Expansion = [(e[1:], c) for e, c in native.denominator.terms()]
+        return nmod_poly(images, self.prime) * (1 / self._unit(self._evaluate(below)))
+
+
+def reduction_at(field: Field, prime: int, parameters: Sequence[int]) -> Reduction | None:
+    """The reduction with these values of the parameters; None without a simple root."""
+    if not field.minimal_polynomial:
+        return Reduction(field, prime, parameters)
+    below = Reduction(field.base, prime, parameters)
+    try:
+        roots = nmod_poly(list(map(below.scalar, field.minimal_polynomial)), prime).roots()
+    except UnluckyPrimeError:
+        return None
+    simple = [int(root) for root, multiplicity in roots if multiplicity == 1]
+    return Reduction(field, prime, [min(simple), *parameters]) if simple else None
+
+
+def reductions(field: Field, primes: Iterable[int] | None = None) -> Iterator[Reduction]:
+    """One reduction for each prime that has one; by default the primes are large, and endless."""
+    for prime in word_primes() if primes is None else primes:
+        check_deadline()
+        parameters = []
+        if field.has_parameters:
+            generator = random.Random(prime)
+            parameters = [generator.randrange(prime) for _ in range(field.base.constant_count)]
+        if reduction := reduction_at(field, prime, parameters):
+            yield reduction
+
+
+def first_reduction(field: Field) -> Reduction:
+    """The first of `reductions`."""
+    return next(reductions(field))

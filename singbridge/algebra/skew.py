@@ -1,0 +1,267 @@
+"""Operators in one variable, as lists of polynomials from order 0 up.
+
+Over K(x) an operator matters only up to a function on the left, so nothing here has denominators.
+The same algorithms serve exact coefficients and their images modulo a prime.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from itertools import zip_longest
+from typing import Any, Generic, TypeVar
+
+from flint import nmod_poly
+
+from ..deadline import check_deadline
+from .bounded import times
+from .fields import Field
+from .ore import OreRing
+from .polynomials import Poly, Scalar
+from .reduction import Reduction, UnluckyPrimeError
+from .univariate import Ratio, Univariate, degree, monic
+
+Coefficient = TypeVar("Coefficient", bound=Any)
+Dense = list[Poly]
+Modular = list[nmod_poly]
+
+
+def trimmed(operator: Sequence[Coefficient]) -> list[Coefficient]:
+    """Without leading zeros; the zero operator is the empty list."""
+    listed = list(operator)
+    while listed and not listed[-1]:
+        listed.pop()
+    return listed
+
+
+class Skew(ABC, Generic[Coefficient]):
+    """K[x][D] with D·f = f·D + f′ if it is differential, and D·f = σ(f)·D otherwise."""
+
+    is_differential: bool
+    zero: Coefficient
+    one: Coefficient
+
+    @abstractmethod
+    def derivative(self, polynomial: Coefficient) -> Coefficient:
+        """f′."""
+
+    @abstractmethod
+    def sigma(self, polynomial: Coefficient, power: int = 1) -> Coefficient:
+        """σ^power(f)."""
+
+    @abstractmethod
+    def gcd(self, first: Coefficient, second: Coefficient) -> Coefficient:
+        """Of two polynomials."""
+
+    @abstractmethod
+    def primitive(self, polynomials: Sequence[Coefficient]) -> list[Coefficient]:
+        """The normal form of a nonzero vector up to a rational function."""
+
+    def raised(self, operator: Sequence[Coefficient]) -> list[Coefficient]:
+        """D·operator."""
+        check_deadline()
+        if not operator:
+            return []
+        if not self.is_differential:
+            return [self.zero, *map(self.sigma, operator)]
+        derivatives = [*map(self.derivative, operator), self.zero]
+        return [a + b for a, b in zip(derivatives, [self.zero, *operator])]
+
+    def combine(
+        self,
+        u: Coefficient,
+        first: Sequence[Coefficient],
+        w: Coefficient,
+        second: Sequence[Coefficient],
+    ) -> list[Coefficient]:
+        """u·first + w·second."""
+        combination = []
+        for a, b in zip_longest(first, second, fillvalue=self.zero):
+            check_deadline()
+            combination.append(times(u, a) + times(w, b))
+        return trimmed(combination)
+
+    def multiply(
+        self, left: Sequence[Coefficient], right: Sequence[Coefficient]
+    ) -> list[Coefficient]:
+        """left·right."""
+        product: list[Coefficient] = []
+        for order, coefficient in enumerate(left):
+            right = self.raised(right) if order else right
+            product = self.combine(self.one, product, coefficient, right)
+        return product
+
+    def divide(
+        self, dividend: Sequence[Coefficient], divisor: Sequence[Coefficient]
+    ) -> tuple[Coefficient, list[Coefficient], list[Coefficient]]:
+        """(c, Q, R) with c·dividend = Q·divisor + R, and R of lower order than the divisor."""
+        multiples = [list(divisor)]
+        while len(multiples[-1]) < len(dividend):
+            multiples.append(self.raised(multiples[-1]))
+        scale, quotient, rest = self.one, [self.zero] * len(multiples), list(dividend)
+        while (excess := len(rest) - len(divisor)) >= 0:
+            multiple = multiples[excess]
+            common = self.gcd(rest[-1], multiple[-1])
+            u, w = multiple[-1] / common, rest[-1] / common
+            rest = self.combine(u, rest[:-1], -w, multiple[:-1])
+            scale, quotient = times(u, scale), [times(u, c) for c in quotient]
+            quotient[excess] = w
+        return scale, trimmed(quotient), rest
+
+    def gcrd(
+        self, first: Sequence[Coefficient], second: Sequence[Coefficient]
+    ) -> list[Coefficient]:
+        """The greatest common right divisor, by Euclid's algorithm."""
+        while second:
+            second = self.primitive(second)
+            first, second = second, self.divide(first, second)[2]
+        return self.primitive(first)
+
+    def adjoint(self, operator: Sequence[Coefficient]) -> list[Coefficient]:
+        """The image under D ↦ −D; or under S ↦ 1/S, and then multiplied by S^order."""
+        if not self.is_differential:
+            return [self.sigma(a, k) for k, a in enumerate(reversed(operator))]
+        image = [operator[-1]]
+        for coefficient in reversed(operator[:-1]):
+            image = [-a for a in self.raised(image)]
+            image[0] += coefficient
+        return image
+
+
+class ModularSkew(Skew[nmod_poly]):
+    """Derivatives or shifts over GF(prime)."""
+
+    def __init__(self, is_differential: bool, prime: int) -> None:
+        self.is_differential = is_differential
+        self.prime = prime
+        self.zero, self.one = nmod_poly([], prime), nmod_poly([1], prime)
+        self.x = nmod_poly([0, 1], prime)
+
+    def derivative(self, polynomial: nmod_poly) -> nmod_poly:
+        return polynomial.derivative()
+
+    def sigma(self, polynomial: nmod_poly, power: int = 1) -> nmod_poly:
+        return polynomial.compose(self.x + power)
+
+    def gcd(self, first: nmod_poly, second: nmod_poly) -> nmod_poly:
+        return first.gcd(second)
+
+    def primitive(self, polynomials: Sequence[nmod_poly]) -> Modular:
+        common = self.zero
+        for polynomial in polynomials:
+            check_deadline()
+            common = common.gcd(polynomial)
+        common *= trimmed(polynomials)[-1].leading_coefficient()
+        return [polynomial // common for polynomial in polynomials]
+
+
+class ExactSkew(Skew[Poly]):
+    """Derivatives, shifts or, given q, the shifts x ↦ q·x over one of our fields."""
+
+    def __init__(self, field: Field, is_differential: bool, q: Scalar | None = None) -> None:
+        self.field = field
+        self.is_differential = is_differential
+        self.q = q
+        self.line = Univariate(field)
+        self.zero, self.one = self.line.zero, self.line.one
+
+    def derivative(self, polynomial: Poly) -> Poly:
+        return polynomial.derivative(0)
+
+    def sigma(self, polynomial: Poly, power: int = 1) -> Poly:
+        if self.q is None:
+            return self.line.shifted(polynomial, power)
+        return self.line.compose(polynomial, self.line.x * self.q**power)
+
+    def gcd(self, first: Poly, second: Poly) -> Poly:
+        return self.line.gcd(first, second)
+
+    def content(self, polynomials: Sequence[Poly]) -> Poly:
+        """The monic gcd of polynomials that are not all zero."""
+        common = self.zero
+        for polynomial in sorted(filter(None, polynomials), key=degree):
+            if (common := self.gcd(common, polynomial)).is_constant():
+                break
+        return monic(common)
+
+    def primitive(self, polynomials: Sequence[Poly]) -> Dense:
+        if not (common := self.content(polynomials)).is_constant():
+            polynomials = [polynomial / common for polynomial in polynomials]
+        scalars = [c for f in reversed(polynomials) for c in self.line.ring.coefficients(f)]
+        inverse = self.field.content(scalars) ** -1
+        return [polynomial * inverse for polynomial in polynomials]
+
+    def twisted(self, operator: Dense, certificate: Ratio) -> Dense:
+        """The operator for z, where y = z·t and D·t = certificate·t."""
+        (a, b), order = certificate, len(operator) - 1
+        if not self.is_differential:
+            above, below = ([self.sigma(f, i) for i in range(order)] for f in certificate)
+            return self.primitive(
+                [self.line.product([c, *above[:j], *below[j:]]) for j, c in enumerate(operator)]
+            )
+        if not a:
+            return operator
+        result, power = list[Poly](), [self.one]  # (D + a/b)^j = b^(−j)·power
+        for j, coefficient in enumerate(operator):
+            result = self.combine(b, result, coefficient, power)
+            if j < order:
+                power = self.combine(b, self.raised(power), a - b.derivative(0) * j, power)
+        return self.primitive(result)
+
+    def certificate(self, function: Ratio) -> Ratio:
+        """The u with D·f = u·f."""
+        a, b = function
+        if self.is_differential:
+            change = times(a.derivative(0), b) - times(a, b.derivative(0))
+            return self.line.ratio(change, times(a, b))
+        return self.line.ratio(times(self.sigma(a), b), times(a, self.sigma(b)))
+
+    def complement(self, operator: Dense, factor: Dense) -> Dense | None:
+        """The right factor of the adjoint whose solutions annihilate those of a right factor.
+
+        If c·L = Q·R, then L* = R*·Q*·(1/c), apart from a shift of R*. None if R does not divide.
+        """
+        scale, quotient, remainder = self.divide(operator, factor)
+        if remainder:
+            return None
+        certificate = self.certificate(Ratio(self.one, scale))
+        return self.primitive(self.twisted(self.adjoint(quotient), certificate))
+
+    def cofactor(self, adjoint: Dense, factor: Dense) -> Dense | None:
+        """The inverse of `complement`. For shifts, L** is L moved by its order."""
+        right = self.complement(adjoint, factor)
+        if right is None or self.is_differential:
+            return right
+        return self.primitive([self.sigma(a, 1 - len(adjoint)) for a in right])
+
+    def reduce(self, operator: Dense, reduction: Reduction) -> Modular:
+        """The image modulo a prime, which has the same order."""
+        image = list(map(reduction.polynomial, operator))
+        if not image[-1] or (not self.is_differential and operator[0] and not image[0]):
+            raise UnluckyPrimeError
+        return image
+
+    def modulo(self, prime: int) -> ModularSkew:
+        """The algebra of such images."""
+        return ModularSkew(self.is_differential, prime)
+
+
+def to_dense(ore: OreRing, operator: Poly, pair: int = 0) -> Dense:
+    """The coefficient of each power of D, for an operator in just one pair."""
+    order = int(operator.degrees()[ore.n + pair])
+    groups: list[dict[tuple[int, ...], Scalar]] = [{} for _ in range(order + 1)]
+    for exponents, coefficient in ore.ring.terms(operator):
+        groups[exponents[ore.n + pair]][exponents[pair],] = coefficient
+    return list(map(ore.field.numbered_ring(1).from_terms, groups))
+
+
+def from_dense(ore: OreRing, operator: Sequence[Poly], pair: int = 0) -> Poly:
+    """The inverse of `to_dense`."""
+    terms, before, after = ore.field.numbered_ring(1).terms, (0,) * pair, (0,) * (ore.n - pair - 1)
+    return ore.ring.from_terms(
+        {
+            (*before, i, *after, *before, j, *after): c
+            for j, coefficient in enumerate(operator)
+            for (i,), c in terms(coefficient)
+        }
+    )

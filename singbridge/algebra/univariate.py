@@ -1,0 +1,162 @@
+"""Polynomials and rational functions in one variable, over any of our fields."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ..deadline import check_deadline
+from . import bounded
+from .bounded import times
+from .fields import Field
+from .polynomials import Poly, Scalar
+from .reduction import UnluckyPrimeError, first_reduction
+
+
+class Ratio(NamedTuple):
+    """A rational function."""
+
+    numerator: Poly
+    denominator: Poly
+
+
+def degree(polynomial: Poly) -> int:
+    """The degree; −1 for zero."""
+    return int(polynomial.degrees()[0])
+
+
+def valuation(polynomial: Poly) -> int:
+    """The multiplicity of the root 0."""
+    return degree(polynomial.term_content())
+
+
+class Univariate:
+    """K[x]."""
+
+    def __init__(self, field: Field) -> None:
+        self.field = field
+        self.ring = field.numbered_ring(1)
+        self.x, self.zero, self.one = self.ring.gens[0], self.ring.zero, self.ring.one
+
+    def coefficients(self, polynomial: Poly) -> list[Scalar]:
+        """All of them, from the constant one up."""
+        listed = [self.field.zero] * (degree(polynomial) + 1)
+        for (k,), coefficient in self.ring.terms(polynomial):
+            listed[k] = coefficient
+        return listed
+
+    def of(self, coefficients: Iterable[Scalar]) -> Poly:
+        """The inverse of `coefficients`."""
+        return self.ring.from_terms({(k,): c for k, c in enumerate(coefficients) if c})
+
+    def coefficient(self, polynomial: Poly, power: int) -> Scalar:
+        """That of x^power."""
+        if power < 0:
+            return self.field.zero
+        return divmod(divmod(polynomial, self.x**power)[0], self.x)[1].leading_coefficient()
+
+    def compose(self, polynomial: Poly, image: Poly) -> Poly:
+        """f(image)."""
+        return self.ring.rescale(polynomial, [image])
+
+    def shifted(self, polynomial: Poly, offset: Scalar | int) -> Poly:
+        """f(x + offset)."""
+        return self.compose(polynomial, self.x + offset) if offset else polynomial
+
+    def value(self, polynomial: Poly, point: Scalar | int) -> Scalar:
+        """f(point)."""
+        return divmod(polynomial, self.x - point)[1].leading_coefficient()
+
+    def product(self, polynomials: Iterable[Poly]) -> Poly:
+        """Multiply in a balanced tree."""
+        level = list(polynomials) or [self.one]
+        while len(level) > 1:
+            check_deadline()
+            level = [*map(times, level[::2], level[1::2]), *level[len(level) & ~1 :]]
+        return level[0]
+
+    def falling(self, order: int) -> Poly:
+        """x(x − 1)···(x − order + 1)."""
+        return self.product(self.x - j for j in range(order))
+
+    def root_sum(self, polynomial: Poly) -> Scalar:
+        """The sum of the roots."""
+        second = self.coefficient(polynomial, degree(polynomial) - 1)
+        return -second / polynomial.leading_coefficient()
+
+    def mean_root(self, polynomial: Poly) -> fmpq:
+        """`Field.mean` of any root of an irreducible polynomial."""
+        return self.field.mean(self.root_sum(polynomial)) / degree(polynomial)
+
+    def shift_classes(self, factors: Iterable[tuple[Poly, int]]) -> list[tuple[Poly, list[int]]]:
+        """Irreducible factors as f(x − k): each monic f with its k in order, repeated as they are.
+
+        Equal classes get equal f.
+        """
+        classes: list[tuple[Poly, list[int]]] = []
+        for factor, multiplicity in factors:
+            offset = int(self.mean_root(factor).floor())
+            base = self.shifted(monic(factor), offset)
+            offsets = next((listed for f, listed in classes if f == base), None)
+            if offsets is None:
+                classes.append((base, offsets := []))
+            offsets += [offset] * multiplicity
+            offsets.sort()
+        return classes
+
+    def gcd(self, first: Poly, second: Poly) -> Poly:
+        """The greatest common divisor, up to a scalar."""
+        if not self.field.minimal_polynomial:
+            return bounded.gcd(first, second)
+        if first and second and self._are_coprime(first, second):
+            return self.one
+        while second:
+            check_deadline()
+            second = monic(second)
+            first, second = second, divmod(first, second)[1]
+        return first
+
+    def _are_coprime(self, first: Poly, second: Poly) -> bool:
+        """True only if they are, and nearly always then."""
+        try:
+            a, b = map(first_reduction(self.field).polynomial, (first, second))
+        except UnluckyPrimeError:
+            return False
+        return bool(a.degree() == degree(first) and a.gcd(b).degree() == 0)
+
+    def ratio(self, numerator: Poly, denominator: Poly) -> Ratio:
+        """In lowest terms, with a monic denominator."""
+        common = monic(self.gcd(numerator, denominator))
+        numerator, denominator = numerator / common, denominator / common
+        lead = denominator.leading_coefficient()
+        return Ratio(numerator / lead, denominator / lead)
+
+    def sum_of_ratios(self, ratios: Sequence[Ratio]) -> Ratio:
+        """The sum, in lowest terms."""
+        above, below = self.zero, self.one
+        for numerator, denominator in ratios:
+            if numerator:
+                above = times(above, denominator) + times(numerator, below)
+                below = times(below, denominator)
+        return self.ratio(above, below)
+
+
+def monic(polynomial: Poly) -> Poly:
+    """The multiple of a nonzero polynomial with leading coefficient 1."""
+    return polynomial / polynomial.leading_coefficient()
+
+
+def modular_inverse(polynomial: Poly, modulus: Poly) -> Poly:
+    """The inverse modulo a coprime polynomial in the same generator, by Euclid's algorithm."""
+    previous, current = modulus, divmod(polynomial, modulus)[1]
+    before, multiplier = modulus * 0, modulus**0
+    while not current.is_constant():
+        check_deadline()
+        lead = current.leading_coefficient()
+        current, multiplier = current / lead, multiplier / lead
+        quotient, remainder = divmod(previous, current)
+        previous, current = current, remainder
+        before, multiplier = multiplier, before - times(quotient, multiplier)
+    return multiplier / current.leading_coefficient()

@@ -1,0 +1,218 @@
+"""The singular places of an operator, and its exponents there."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ..algebra.adjunction import adjoin_root
+from ..algebra.bounded import power, times
+from ..algebra.polynomials import Factors, Poly
+from ..algebra.skew import Dense, ExactSkew
+from ..algebra.univariate import Univariate, degree, monic
+from ..deadline import check_deadline
+from ..lazy import lazy
+from ..singular.computation import Computation
+from .sheets import Sheet, differential_sheets, recurrence_sheets, regular_sheet
+
+
+class Exponent(NamedTuple):
+    """The size of one formal solution y: D^j(y) has a valuation of at least mean − j·rate.
+
+    Valuations are in x − point or in 1/x, and measured by `Field.mean`.
+    """
+
+    mean: fmpq
+    rate: fmpq
+
+
+class ExponentClass(NamedTuple):
+    """The exponents root + offset of one sheet, for one root of `base`."""
+
+    sheet: Sheet
+    base: Poly
+    #: In order, each as often as its multiplicity.
+    offsets: list[int]
+
+    @property
+    def degree(self) -> int:
+        """Of the field that its solutions need."""
+        return self.sheet.tower.degree * degree(self.base)
+
+
+def indicial_weights(operator: Dense, place: Poly, multiplicity: int) -> dict[int, Poly] | None:
+    """The w_j modulo `place` with I(s) = Σ w_j·s(s−1)···(s−j+1); None at an irregular place."""
+    order, weights = len(operator) - 1, {}
+    slope, unit = place.derivative(0), place**0
+    for j in range(max(order - multiplicity, 0), order + 1):
+        check_deadline()
+        coefficient, valuation = operator[j], multiplicity - order + j
+        if valuation:
+            coefficient, remainder = divmod(coefficient, power(place, valuation))
+            if remainder:
+                return None
+        weights[j] = divmod(times(divmod(coefficient, place)[1], unit), place)[1]
+        unit = divmod(times(unit, slope), place)[1] if j < order else unit
+    return weights
+
+
+def integer_exponents(line: Univariate, weights: dict[int, Poly], candidates: range) -> set[int]:
+    """Those of the candidates that are exponents, given the `indicial_weights`."""
+    found = set()
+    for k in candidates:
+        check_deadline()
+        value, falling = line.zero, 1
+        for j in range(max(weights) + 1):
+            value, falling = value + weights.get(j, line.zero) * falling, falling * (k - j)
+        if not value:
+            found.add(k)
+    return found
+
+
+class Place:
+    """The roots of one irreducible polynomial, or infinity."""
+
+    def __init__(self, local: LocalData, polynomial: Poly | None, multiplicity: int = 0) -> None:
+        self._local = local
+        self.polynomial = polynomial
+        self.degree = 1 if polynomial is None else degree(polynomial)
+        #: As a factor of the leading coefficient.
+        self.multiplicity = multiplicity
+        operator = local.operator
+        self._weights = polynomial and indicial_weights(operator, polynomial, multiplicity)
+        self.is_regular = self._weights is not None
+        if polynomial is None:
+            excess = degree(operator[-1]) - local.order
+            self.is_regular = all(degree(a) - j <= excess for j, a in enumerate(operator) if a)
+
+    @lazy
+    def _indicial_coordinates(self) -> list[Poly]:
+        """The indicial polynomial is Σ coordinates[i](s)·α^i at a root α."""
+        line = self._local.skew.line
+        rows = {j: line.coefficients(w) for j, w in (self._weights or {}).items()}
+        fallings = {j: line.falling(j) for j in rows}
+        return [
+            line.ring.sum(fallings[j] * row[i] for j, row in rows.items() if i < len(row))
+            for i in range(max(map(len, rows.values())))
+        ]
+
+    @lazy
+    def indicial(self) -> Poly | None:
+        """The indicial polynomial of a finite regular place, if it needs no number field."""
+        if not self._weights:
+            return None
+        line, top = self._local.skew.line, monic(self._weights[self._local.order])
+        if any(w and monic(w) != top for w in self._weights.values()):
+            return None
+        summands = (line.falling(j) * w.leading_coefficient() for j, w in self._weights.items())
+        return monic(line.ring.sum(summands))
+
+    @lazy
+    def rational_exponents(self) -> Factors | None:
+        """The irreducible factors of `indicial`."""
+        if self.indicial is None:
+            return None
+        # The exponents 0, 1, ... below order − multiplicity are there for free.
+        line, count = self._local.skew.line, max(self._local.order - self.multiplicity, 0)
+        factors = self._local.factors(self.indicial / line.falling(count))
+        free = [line.x - k for k in range(count)]
+        repeated = [(f, 1 + sum(m for g, m in factors if g == f)) for f in free]
+        return repeated + [(g, m) for g, m in factors if g not in free]
+
+    @lazy
+    def sheets(self) -> list[Sheet]:
+        """All of them, at one root."""
+        local, field = self._local, self._local.skew.field
+        if not local.skew.is_differential:
+            return recurrence_sheets(local.computation, field, local.operator)
+        if self.polynomial is None or not self.is_regular:
+            return differential_sheets(local.computation, field, local.operator, self.polynomial)
+        tower, root = adjoin_root(field, self.polynomial)
+        known, rest = self.rational_exponents, []
+        if known is None:
+            common = local.skew.content(self._indicial_coordinates)
+            known, indicial = local.factors(common), tower.top.numbered_ring(1).zero
+            for coordinate in reversed(self._indicial_coordinates):
+                indicial = indicial * root + tower.embed_polynomial(coordinate / common)
+            rest = [(monic(indicial), 1)]
+        known = [(tower.embed_polynomial(f), multiplicity) for f, multiplicity in known]
+        sheet = regular_sheet(local.computation, tower, root, known + rest)
+        return [replace(sheet, level=self.multiplicity - local.order)]
+
+    def classes(self) -> Iterator[ExponentClass]:
+        """The exponents of each sheet, modulo the integers."""
+        for sheet in self.sheets:
+            for base, offsets in Univariate(sheet.field).shift_classes(sheet.exponents):
+                yield ExponentClass(sheet, base, offsets)
+
+    @lazy
+    def exponents(self) -> tuple[list[Exponent], list[Exponent]]:
+        """Those of the operator, and those of its adjoint."""
+        own: list[Exponent] = []
+        dual: list[Exponent] = []
+        for factor, multiplicity in self.rational_exponents or ():
+            mean, count = self._local.skew.line.mean_root(factor), multiplicity * degree(factor)
+            own += [Exponent(mean, fmpq(1))] * count
+            dual += [Exponent(self._local.order - self.multiplicity - 1 - mean, fmpq(1))] * count
+        for sheet in self.sheets if self.rational_exponents is None else ():
+            e, line = sheet.ramification, Univariate(sheet.field)
+            rate = fmpq(*sheet.slope.as_integer_ratio()) + (1 if e > 0 else -1)
+            rates = (
+                (fmpq(sheet.ratio[0], -e), fmpq(sheet.ratio[0], e)) if sheet.ratio else [rate] * 2
+            )
+            for factor, multiplicity in sheet.exponents:
+                mean, count = line.mean_root(factor), multiplicity * degree(factor)
+                own += [Exponent(mean / abs(e), rates[0])] * count * sheet.conjugates
+                opposite = Exponent(-(mean + sheet.level + e) / abs(e), rates[1])
+                dual += [opposite] * count * sheet.conjugates
+        return own, dual
+
+    def blocks(self, absolute: bool) -> list[int]:
+        """The sizes of sets of solutions that a factor takes whole, since they are conjugate."""
+        if self.rational_exponents is None:
+            listed = [(s, f, count) for s in self.sheets for f, count in s.exponents]
+            sizes = [(s.conjugates * degree(f), abs(s.ramification), m) for s, f, m in listed]
+        elif self.degree == 1:
+            sizes = [(degree(f), 1, multiplicity) for f, multiplicity in self.rational_exponents]
+        else:
+            sizes = [(1, 1, self._local.order)]
+        if absolute:
+            return [cycle for size, cycle, m in sizes for _ in range(m * size // cycle)]
+        return [size for size, _, m in sizes for _ in range(m)]
+
+
+class LocalData:
+    """The places of one operator, each analysed when it is first needed.
+
+    A recurrence must have a trailing coefficient, and has only the place at infinity.
+    """
+
+    def __init__(self, computation: Computation, skew: ExactSkew, operator: Dense) -> None:
+        self.computation = computation
+        self.skew = skew
+        self.operator = operator
+        self.order = len(operator) - 1
+        self.infinity = Place(self, None)
+
+    def factors(self, polynomial: Poly) -> Factors:
+        """The monic irreducible factors of a polynomial over the operator's field."""
+        return self.computation.factors(self.skew.field, polynomial)
+
+    @lazy
+    def finite(self) -> list[Place]:
+        """The finite singular places."""
+        factors = self.factors(self.operator[-1]) if self.skew.is_differential else []
+        return [Place(self, factor, multiplicity) for factor, multiplicity in factors]
+
+    @property
+    def places(self) -> list[Place]:
+        """Infinity, then the others."""
+        return [self.infinity, *self.finite]
+
+    @lazy
+    def adjoint(self) -> Dense:
+        """The adjoint operator."""
+        return self.skew.adjoint(self.operator)

@@ -1,0 +1,219 @@
+"""The operators T that map the solutions of one operator to those of another.
+
+With z_i for the solutions of the target and u_k for the linear forms that are constant on those of
+the source, T = Σ C_ik·z_i·u_k for a constant matrix C. Its coefficients are rational exactly if a
+known multiple of each is a polynomial of bounded degree, which is a linear condition on C.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+import random
+from collections.abc import Callable
+from typing import NamedTuple
+
+from flint import nmod, nmod_mat, nmod_poly
+
+from ..algebra.adjunction import Tower
+from ..algebra.bounded import times
+from ..algebra.polynomials import Poly
+from ..algebra.reduction import Reduction, UnluckyPrimeError, reductions
+from ..algebra.skew import Coefficient, Dense, Modular, ModularSkew, Skew, trimmed
+from ..algebra.univariate import Ratio
+from ..deadline import check_deadline
+from ..errors import LimitError
+from ..limits import MAX_DEGREE
+from ..local.bounds import homomorphism_bounds
+from ..local.expansions import Chart, DifferentialExpansion, exponential
+from ..local.places import LocalData
+from .modular import images_of, lift
+
+# For each entry of C, the series that it contributes to each coefficient of T; and the map from
+# such a series, if it ends, to the polynomial that it stands for.
+_Table = tuple[list[list[nmod_poly]], Callable[[nmod_poly], nmod_poly]]
+_MOST_ENTRIES = 2 * 10**7
+
+
+class Homomorphisms(NamedTuple):
+    """A basis over the field: each is 1/denominator times one of the numerators."""
+
+    denominator: Poly
+    numerators: list[Dense]
+
+
+def _taylor_table(
+    skew: ModularSkew, source: Modular, target: Modular, denominator: nmod_poly, length: int
+) -> _Table:
+    """Power series at an ordinary point; the forms come from Lagrange's identity."""
+    point = _ordinary_point(skew, source[-1] * target[-1])
+    zero, longer = point * 0, length + len(source)
+
+    def basis(operator: Modular) -> list[nmod_poly]:
+        order = len(operator) - 1
+        expansion = DifferentialExpansion(operator, Chart(point, zero + 1, 1, (), None, -order))
+        starts = ({m: zero + (m == i) for m in range(order)} for i in range(order))
+        return [expansion.solve(zero, given, longer) for given in starts]
+
+    moved, forms = [a.compose(skew.x + point) for a in source], []
+    for solution in basis(skew.adjoint(source)):
+        form = [skew.zero]
+        for a in reversed(moved[1:]):
+            form.append(a.mul_low(solution, longer) - form[-1].derivative())
+        forms.append(form[:0:-1])
+    table = []
+    for solution in basis(target):
+        scaled = solution.mul_low(denominator.compose(skew.x + point), length)
+        for form in forms:
+            check_deadline()
+            table.append([scaled.mul_low(u, length) for u in form])
+    return table, lambda series: series.compose(skew.x - point)
+
+
+def _newton_table(
+    skew: ModularSkew, source: Modular, target: Modular, denominator: nmod_poly, length: int
+) -> _Table:
+    """Sequences from some index on, as the coefficients of their Newton series."""
+    start, prime = _ordinary_point(skew, skew.one), skew.prime
+
+    def step(operator: Modular, n: int) -> list[nmod]:
+        *values, lead = (a(start + n) for a in operator)
+        if not lead or not values[0]:
+            raise UnluckyPrimeError
+        return [-value / lead for value in values]
+
+    sizes, one = (len(target) - 1, len(source) - 1), nmod(1, prime)
+    solutions, rows = (
+        [[one * (i == j) for j in range(size)] for i in range(size)] for size in sizes
+    )
+    forms = [[row] for row in rows]
+    for n in range(length):
+        check_deadline()
+        forward, backward = step(target, n), step(source, length - 1 - n)
+        for values in solutions:
+            values.append(sum((c * v for c, v in zip(forward, values[n:])), one * 0))
+        for history in forms:
+            later = history[-1]
+            history.append([later[-1] * c + u for c, u in zip(backward, [one * 0, *later])])
+    weights = list(itertools.accumulate(range(1, length), lambda w, n: w / n, initial=one))
+    weights = [w * denominator(start + n) for n, w in enumerate(weights)]
+    differences, table = exponential(-skew.x, length), []
+    for values in solutions:
+        scaled = [w * v for w, v in zip(weights, values)]
+        for history in forms:
+            check_deadline()
+            columns = ([z * u for z, u in zip(scaled, column)] for column in zip(*history[::-1]))
+            table.append([nmod_poly(c, prime).mul_low(differences, length) for c in columns])
+
+    def polynomial(series: nmod_poly) -> nmod_poly:
+        total = skew.zero
+        for k in reversed(range(series.length())):
+            total = total * (skew.x - start - k) + series[k]
+        return total
+
+    return table, polynomial
+
+
+def _ordinary_point(skew: ModularSkew, leading: nmod_poly) -> nmod:
+    point = nmod(random.Random(skew.prime).randrange(skew.prime), skew.prime)
+    if not leading(point):
+        raise UnluckyPrimeError
+    return point
+
+
+def _image(
+    skew: ModularSkew, operators: list[Modular], denominator: nmod_poly, bound: int, spare: int
+) -> Modular:
+    """The least denominator, then the echelon basis of the T that pass `spare` more terms."""
+    build = _taylor_table if skew.is_differential else _newton_table
+    table, polynomial = build(skew, operators[0], operators[1], denominator, bound + 1 + spare)
+    tails = [[f[bound + 1 + k] for f in entry for k in range(spare)] for entry in table]
+    kernel, dimension = nmod_mat(tails, skew.prime).transpose().nullspace()
+    flat: Modular = []
+    for column in kernel.transpose().tolist()[:dimension]:
+        check_deadline()
+        sums = (sum((f * c for f, c in zip(fs, column) if c), skew.zero) for fs in zip(*table))
+        flat += map(polynomial, sums)
+    *flat, denominator = skew.primitive([*flat, denominator])
+    if not flat:
+        return [denominator]
+    width, order = max(f.length() for f in flat), len(operators[0]) - 1
+    entries = [f[k] for f in flat for k in range(width)]
+    entries = nmod_mat(dimension, order * width, entries, skew.prime).rref()[0].entries()
+    pieces = (entries[start : start + width] for start in range(0, len(entries), width))
+    return [denominator, *(nmod_poly(piece, skew.prime) for piece in pieces)]
+
+
+def homomorphisms(source: LocalData, target: LocalData) -> Homomorphisms:
+    """All of them, modulo the source. A prime can only show more, and each lift is checked."""
+    skew, order = source.skew, source.order
+    denominator, bound = homomorphism_bounds(source, target)
+    if bound < 0:
+        return Homomorphisms(skew.one, [])
+    if bound > MAX_DEGREE or bound * order**2 * target.order > _MOST_ENTRIES:
+        raise LimitError(f"a map between factors could have the degree {bound:,}, over the limit")
+    source.computation.report(f"order {target.order}: looking for isomorphic factors")
+    spare, known = target.order + 4, dict[int, Modular]()
+
+    def split(flat: list[Poly]) -> list[Dense]:
+        return [trimmed(flat[start : start + order]) for start in range(1, len(flat), order)]
+
+    def compute(reduction: Reduction) -> Modular:
+        nonlocal spare
+        modular = skew.modulo(reduction.prime)
+        operators = [skew.reduce(local.operator, reduction) for local in (source, target)]
+        while reduction.prime not in known:
+            image = _image(modular, operators, reduction.polynomial(denominator), bound, spare)
+            if known or _all_map(modular, operators, image):
+                known[reduction.prime] = image
+            else:
+                spare *= 2
+        return known[reduction.prime]
+
+    def accept(_: Tower, guess: Dense) -> Homomorphisms | None:
+        found = Homomorphisms(guess[0], split(guess))
+        cleared = skew.twisted(target.operator, skew.certificate(Ratio(skew.one, guess[0])))
+        products = (skew.multiply(cleared, numerator) for numerator in found.numerators)
+        return None if any(skew.divide(p, source.operator)[2] for p in products) else found
+
+    count = (len(next(images_of(compute, reductions(skew.field)))[1]) - 1) // order
+    if count == int(source is target):  # nothing, or nothing but the scalars
+        return Homomorphisms(skew.one, [[skew.one]] * count)
+    return lift(Tower(skew.field), compute, accept)
+
+
+def _all_map(skew: ModularSkew, operators: list[Modular], image: Modular) -> bool:
+    """Whether a random combination of the basis really maps the solutions."""
+    (source, target), (denominator, *flat) = operators, image
+    order, generator = len(source) - 1, random.Random(0)
+    weights = [generator.randrange(skew.prime) for _ in flat[::order]]
+    combination = [
+        sum((f * w for f, w in zip(flat[j::order], weights)), skew.zero) for j in range(order)
+    ]
+    rows = multiples(skew, source, denominator, trimmed(combination), len(target))
+    common, total = math.prod((scale for scale, _ in rows), start=skew.one), list[nmod_poly]()
+    for coefficient, (scale, row) in zip(target, rows):
+        total = skew.combine(skew.one, total, coefficient * (common // scale), row)
+    return not total
+
+
+def multiples(
+    skew: Skew[Coefficient],
+    modulus: list[Coefficient],
+    denominator: Coefficient,
+    numerator: list[Coefficient],
+    count: int,
+) -> list[tuple[Coefficient, list[Coefficient]]]:
+    """T, D·T, D²·T, ... modulo an operator, each as a denominator and a numerator."""
+    rows = [(denominator, numerator)]
+    while len(rows) < count:
+        below, above = rows[-1]
+        if skew.is_differential:
+            above = skew.combine(below, skew.raised(above), -skew.derivative(below), above)
+        else:
+            above = skew.raised(above)
+        scale, _, above = skew.divide(above, modulus)
+        below = times(below, below) if skew.is_differential else skew.sigma(below)
+        *above, below = skew.primitive([*above, times(scale, below)])
+        rows.append((below, above))
+    return rows

@@ -1,0 +1,86 @@
+"""Computing an exact result from its images modulo primes, and checking it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TypeVar
+
+from ..algebra.adjunction import Tower
+from ..algebra.reconstruction import Remainders
+from ..algebra.reduction import Reduction, UnluckyPrimeError, reductions
+from ..algebra.skew import Dense, ExactSkew, Modular, trimmed
+from .outcomes import UndecidedError
+
+Result = TypeVar("Result")
+
+
+class RefutedError(Exception):
+    """One prime has shown that what is being lifted does not exist."""
+
+
+def images_of(
+    compute: Callable[[Reduction], Result], stream: Iterable[Reduction]
+) -> Iterator[tuple[Reduction, Result]]:
+    """The results under all the reductions that are not unlucky."""
+    for reduction in stream:
+        try:
+            result = compute(reduction)
+        except UnluckyPrimeError:
+            continue
+        yield reduction, result
+
+
+def lift(
+    tower: Tower,
+    compute: Callable[[Reduction], Modular],
+    accept: Callable[[Tower, Dense], Result | None],
+) -> Result:
+    """The first guess that `accept` takes: over the tower's bottom if possible, else over its top.
+
+    `compute` gives the image of the same polynomials under each reduction of the top.
+    """
+    if tower.top.has_parameters:
+        raise UndecidedError("a factor with parameters could not be reconstructed")
+    ground = Tower(tower.bottom)
+    # An unlucky image nearly always has other degrees, and so is kept apart.
+    by_degrees: dict[tuple[int, ...], tuple[Remainders, Remainders]] = {}
+    for reduction, image in images_of(compute, reductions(tower.top)):
+        below, above = by_degrees.setdefault(
+            tuple(f.degree() for f in image), (Remainders(tower.bottom), Remainders(tower.top))
+        )
+        below.add(tower.restrict(reduction), image)
+        attempts = [(ground, below)]
+        if tower.steps:
+            above.add(reduction, image)
+            attempts += [(tower, above)] * (above.count >= tower.degree)
+        for field, remainders in attempts if _is_due(below.count) else ():
+            if (guess := remainders.guess()) and (result := accept(field, guess)) is not None:
+                return result
+    raise AssertionError("there are always more primes")
+
+
+def _is_due(count: int) -> bool:
+    """Guess four times while the number of primes doubles."""
+    return count % (1 << max(count.bit_length() - 3, 0)) == 0
+
+
+def common_right_divisor(skew: ExactSkew, operators: Sequence[Dense]) -> Dense:
+    """The gcrd over K(x). It can only grow modulo a prime, so a lift that divides is right."""
+    first, *others = operators = list(filter(None, map(trimmed, operators)))
+    if skew.field.has_parameters:
+        for other in others:
+            first = skew.gcrd(first, other)
+        return first
+
+    def compute(reduction: Reduction) -> Modular:
+        modular, common = skew.modulo(reduction.prime), skew.reduce(first, reduction)
+        for other in others:
+            common = modular.gcrd(common, skew.reduce(other, reduction))
+        return modular.primitive(common)
+
+    def accept(_: Tower, guess: Dense) -> Dense | None:
+        guess = skew.primitive(guess)
+        divides = len(guess) == 1 or not any(skew.divide(f, guess)[2] for f in operators)
+        return guess if divides else None
+
+    return lift(Tower(skew.field), compute, accept)

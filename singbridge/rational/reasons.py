@@ -1,0 +1,134 @@
+"""The steps of a proof of irreducibility, in words."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+
+from flint import fmpq
+
+from ..algebra.fields import Field
+from ..algebra.polynomials import Poly
+from ..algebra.printing import Printer, minimal_polynomial_text
+from ..algebra.univariate import Univariate, degree
+from ..local.curvature import Curvature
+from ..local.places import LocalData, Place
+from ..local.sheets import Sheet
+from .norton import Refutation
+
+
+def _listed(numbers: Collection[object]) -> str:
+    return ", ".join(map(str, numbers))
+
+
+def _left(orders: Collection[int]) -> str:
+    return (
+        f"leaves the order{'s' * (len(orders) > 1)} {_listed(sorted(orders))}"
+        if orders
+        else "leaves no order"
+    )
+
+
+class Wording:
+    """Writes in the names of the user's algebra; α is the generator of any larger field."""
+
+    def __init__(self, local: LocalData) -> None:
+        self._local = local
+        self._algebra = local.computation.algebra
+
+    def _constants(self, field: Field) -> Sequence[str]:
+        names = self._algebra.constants
+        if field is self._algebra.ore.field:
+            return names
+        parameters = names[len(names) - field.base.constant_count :]
+        return ["α", *parameters] if field.minimal_polynomial else parameters
+
+    def _text(self, field: Field, polynomial: Poly, name: str) -> str:
+        printer = Printer(field, [name], self._constants(field))
+        return printer.polynomial(field.numbered_ring(1).terms(polynomial))
+
+    def place(self, place: Place) -> str:
+        """As in "x = 1/2"."""
+        x, line = self._algebra.variables[0], self._local.skew.line
+        if place.polynomial is None:
+            return f"{x} = ∞"
+        if place.degree == 1:
+            return f"{x} = {self._text(line.field, line.one * line.root_sum(place.polynomial), x)}"
+        return f"a root of {self._text(line.field, place.polynomial, x)}"
+
+    def _sheet(self, sheet: Sheet) -> str:
+        """The local parameter, and what multiplies the series."""
+        field, line, x = sheet.field, Univariate(sheet.field), self._algebra.variables[0]
+
+        def term(scalar: Poly, power: int) -> str:
+            factor = "" if scalar == line.one else f"({self._text(field, scalar, x)})*"
+            return f"{factor}t" + f"^({power})" * (power != 1)
+
+        point = f"{self._text(field, line.one * sheet.point, x)} + " * bool(sheet.point)
+        text = f"{x} = {point}{term(line.one * sheet.scale, sheet.ramification)}"
+        if sheet.ratio:
+            text += f", ratio {term(line.one * sheet.ratio[1], -sheet.ratio[0])}"
+        if sheet.exponential:
+            terms = (term(line.one * c / -s, -s) for s, c in sheet.exponential)
+            text += f", factor exp({' + '.join(terms)})"
+        if field.minimal_polynomial and field is not self._algebra.ore.field:
+            text += f", where {minimal_polynomial_text(field, self._constants(field))} = 0"
+        return text
+
+    def conjugates(self, place: Place, blocks: Sequence[int], orders: Collection[int]) -> str:
+        """The orders that the conjugacy classes of formal solutions allow."""
+        return (
+            f"at {self.place(place)} the formal solutions fall into conjugate sets of sizes "
+            f"{_listed(sorted(blocks))}, which {_left(orders)}"
+        )
+
+    def curvature(self, curvature: Curvature, orders: Collection[int]) -> str:
+        """The orders that one p-curvature allows."""
+        return (
+            f"modulo {curvature.prime}, at {self._algebra.variables[0]} = {curvature.point}, the "
+            f"characteristic polynomial of the p-curvature has factors of degrees "
+            f"{_listed(curvature.degrees)}, which {_left(orders)}"
+        )
+
+    def bounds(self, bounds: dict[int, tuple[int, int]], orders: Collection[int]) -> str:
+        """The degree bounds, and the exponents that they come from."""
+        lines = ["the exponents (for irrational ones, the mean of their conjugates) are"]
+        for place in self._local.places:
+            means: list[fmpq] = sorted(exponent.mean for exponent in place.exponents[0])
+            lines.append(f"  at {self.place(place)}: {_listed(means)}")
+        pairs = _listed([f"{k}: {own} and {dual}" for k, (own, dual) in bounds.items()])
+        lines.append(
+            "they bound the degrees of a right factor and of its complement in the adjoint, "
+            f"by its order, as {pairs}; that {_left(orders)}"
+        )
+        return "\n".join(lines)
+
+    def first_order(self, adjoint: bool, orders: Collection[int]) -> str:
+        """The search for factors of order one."""
+        kind = "hyperexponential" if self._local.skew.is_differential else "hypergeometric"
+        subject = "the adjoint" if adjoint else "it"
+        return f"{subject} has no {kind} solution, which {_left(orders)}"
+
+    def refutation(self, refutation: Refutation, bounds: Sequence[int]) -> str:
+        """Norton's criterion."""
+        witness, (sheet, base, offsets) = refutation.witness, refutation.witness.group
+        line = Univariate(sheet.field)
+        exponents = f"λ + k for k = {_listed(offsets)} and {self._text(sheet.field, base, 'λ')} = 0"
+        if degree(base) == 1:
+            roots = (line.one * line.root_sum(base) + k for k in offsets)
+            exponents = _listed([self._text(sheet.field, root, "") for root in roots])
+        return (
+            f"take {self.place(witness.place)} ({self._sheet(sheet)}) and the exponents "
+            f"{exponents}\nthe coefficients of log(t)^{refutation.logarithm} span a space E of "
+            f"dimension {refutation.dimension}\nmodulo {refutation.prime}, no operator of order "
+            f"below {self._local.order} and degree at most {bounds[0]} kills a member of E, and "
+            f"none of degree at most {bounds[1]} kills the adjoint's E*\nso by Norton's criterion "
+            "there is no factor"
+        )
+
+    def division_algebra(self, order: int, dimension: int) -> str:
+        """Irreducible over the field, though not over its closure."""
+        return (
+            f"over a larger field it has an irreducible right factor of order {order}, and is the "
+            f"lclm of its conjugates\nits endomorphisms form a division algebra of dimension "
+            f"{dimension}, so it has no factor over the given field"
+        )

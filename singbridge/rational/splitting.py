@@ -1,0 +1,172 @@
+"""One proper right factor over K(x), or a proof that there is none.
+
+This is the one place that chooses among the methods. Each of the cheap ones rules out some orders.
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import partial
+
+from ..algebra.adjunction import Tower
+from ..algebra.skew import Dense, ExactSkew
+from ..errors import LimitError, VerificationError
+from ..local.bounds import DegreeBounds
+from ..local.curvature import curvatures
+from ..local.newton import subset_sums
+from ..local.places import LocalData, Place
+from ..singular.computation import Computation
+from .endomorphisms import Endomorphisms
+from .first_order import FirstOrderSearch, annihilator
+from .modular import common_right_divisor
+from .norton import NortonSearch, Refutation
+from .outcomes import Factor, Irreducible
+from .reasons import Wording
+
+# From this order on, a few p-curvatures cost less than the number fields of an irregular point.
+_CURVATURE_ORDER = 6
+# After so many p-curvatures that rule out nothing, we take it that no other will.
+_FRUITLESS_CURVATURES = 4
+# Series take about a second at this many unknowns, and grow with the square. Past it the other
+# methods get their turn first: a factor of order one costs only a recurrence, at any degree.
+_MANY_UNKNOWNS = 4000
+# Up to order 3 the factors of order one decide, unless there are more choices than this.
+_FEW_CHOICES = 32
+_MANY_CHOICES = 100_000
+
+
+def split(
+    computation: Computation, skew: ExactSkew, operator: Dense, absolute: bool = False
+) -> Factor | Irreducible:
+    """The factor is over the operator's field or, if `absolute`, over whichever it needs."""
+    if len(operator) == 2:
+        return Irreducible([lambda: "it has order 1"])
+    if not operator[0]:
+        return Factor(Tower(skew.field), [skew.zero, skew.one])
+    return _Splitting(LocalData(computation, skew, operator), absolute).run()
+
+
+class _Splitting:
+    def __init__(self, local: LocalData, absolute: bool) -> None:
+        self.local = local
+        self.absolute = absolute
+        self.ground = Tower(local.skew.field)
+        #: The orders that a right factor may still have.
+        self.orders = set(range(1, local.order))
+        self.proof = Irreducible([])
+        self.words = Wording(local)
+        self.tried_curvature = False
+
+    def run(self) -> Factor | Irreducible:
+        local = self.local
+        local.computation.report(f"order {local.order}: exponents")
+        if local.order >= _CURVATURE_ORDER and not local.infinity.is_regular:
+            self._by_curvature()
+        self._by_conjugates([local.infinity])
+        if self.orders:  # infinity often settles it, before the leading coefficient is factored
+            self._by_conjugates(local.finite)
+        if self.orders and local.order <= 3 and (found := self._first_order(_FEW_CHOICES)):
+            return found
+        if not self.orders:
+            return self.proof
+        own, dual = DegreeBounds(local, adjoint=False), DegreeBounds(local, adjoint=True)
+        degrees = {k: (own.of_multiple(k), dual.of_multiple(local.order - k)) for k in self.orders}
+        self.orders = {k for k, pair in degrees.items() if min(pair) >= 0}
+        self.proof.steps.append(partial(self.words.bounds, degrees, set(self.orders)))
+        if any(max(degrees[k]) * local.order > _MANY_UNKNOWNS for k in self.orders):
+            self._by_curvature()
+            if found := self._first_order(_MANY_CHOICES):
+                return found
+        if not self.orders:
+            return self.proof
+        return self._by_series([max(degrees[k][side] for k in self.orders) for side in (0, 1)])
+
+    def _by_curvature(self) -> None:
+        if self.absolute or self.tried_curvature or not self.local.skew.is_differential:
+            return
+        self.tried_curvature, fruitless = True, 0
+        for curvature in curvatures(self.local.skew, self.local.operator):
+            fruitless += 1
+            if not self.orders <= (allowed := subset_sums(curvature.degrees)):
+                self.orders, fruitless = self.orders & allowed, 0
+                self.proof.steps.append(partial(self.words.curvature, curvature, set(self.orders)))
+            if not self.orders or fruitless == _FRUITLESS_CURVATURES:
+                return
+
+    def _by_conjugates(self, places: list[Place]) -> None:
+        for place in places:
+            blocks = place.blocks(self.absolute) if self.orders else []
+            if not self.orders <= (allowed := subset_sums(blocks)):
+                self.orders = self.orders & allowed
+                self.proof.steps.append(partial(self.words.conjugates, place, blocks, self.orders))
+
+    def _first_order(self, most_choices: int) -> Factor | None:
+        """A factor of order one on either side; where there is none, that order is ruled out."""
+        local, skew = self.local, self.local.skew
+        for adjoint, order in ((False, 1), (True, local.order - 1)):
+            if order not in self.orders or self.absolute:
+                continue
+            side = LocalData(local.computation, skew, local.adjoint) if adjoint else local
+            if (search := FirstOrderSearch(side)).combinations > most_choices:
+                continue
+            local.computation.report(f"order {local.order}: factors of order 1")
+            with suppress(LimitError):  # a solution may be too large, while another factor is not
+                for certificate, polynomials in search.spaces():
+                    factor: Dense | None = annihilator(skew, certificate, polynomials[-1])
+                    if adjoint and factor:
+                        factor = skew.cofactor(side.operator, factor)
+                    if not factor:
+                        raise VerificationError("a factor of order one does not divide")
+                    return Factor(self.ground, factor)
+                self.orders = self.orders - {order}
+                self.proof.steps.append(partial(self.words.first_order, adjoint, self.orders))
+        return None
+
+    def _by_series(self, bounds: list[int]) -> Factor | Irreducible:
+        search, algebra = NortonSearch(self.local), None
+        factor, effort = None, 1
+        while factor is None:
+            found = search.run(bounds, effort)
+            if isinstance(found, Refutation):
+                self.proof.steps.append(partial(self.words.refutation, found, bounds))
+                return self.proof
+            factor, effort = found, 2 * effort
+            if factor is None and search.dimension > 1 and algebra is None:
+                algebra = Endomorphisms(self.local)
+                if not self.absolute and (right := algebra.factor()):
+                    return Factor(self.ground, right)
+                factor = algebra.eigenspace() if algebra.dimension > 1 else None
+        return factor if self.absolute or not factor.tower.steps else self._descend(factor, algebra)
+
+    def _descend(self, factor: Factor, algebra: Endomorphisms | None) -> Factor | Irreducible:
+        """From a factor over a larger field to one over ours.
+
+        The gcrd and the lclm of its conjugates are over our field. If an irreducible factor has
+        the whole operator as that lclm, the operator is semisimple, and its endomorphisms decide.
+        """
+        local, skew = self.local, self.local.skew
+        while True:
+            tower, right = factor
+            above = ExactSkew(tower.top, skew.is_differential)
+            if len(common := self._conjugates_gcrd(tower, right)) > 1:
+                return Factor(self.ground, common)
+            operator = list(map(tower.embed_polynomial, local.operator))
+            # The adjoint of the left cofactor is a right factor of the adjoint.
+            if (
+                len(common := self._conjugates_gcrd(tower, above.complement(operator, right) or []))
+                > 1
+            ):
+                return Factor(self.ground, skew.cofactor(local.adjoint, common) or [])
+            smaller = split(local.computation, above, right, absolute=True)
+            if isinstance(smaller, Irreducible):
+                break
+            factor = Factor(tower.then(smaller.tower), smaller.operator)
+        algebra = algebra or Endomorphisms(local)
+        if found := algebra.factor():
+            return Factor(self.ground, found)
+        return Irreducible(
+            [partial(self.words.division_algebra, len(right) - 1, algebra.dimension)]
+        )
+
+    def _conjugates_gcrd(self, tower: Tower, operator: Dense) -> Dense:
+        return common_right_divisor(self.local.skew, tower.components(operator))

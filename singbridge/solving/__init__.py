@@ -1,0 +1,1 @@
+"""Solutions of equations, as SymPy expressions."""

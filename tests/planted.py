@@ -1,0 +1,109 @@
+"""Seeded operators over K(x) whose irreducible factors have known orders."""
+
+import math
+import random
+
+from singbridge.algebra.skew import from_dense, to_dense
+from singbridge.rational.factorization import skew_of
+
+# Irreducible over Q(x), by order. Between them: regular and irregular points, irrational places
+# and exponents, ramification, logarithms, and operators that split over a number field.
+# A number drawn from 2, ..., 9 stands for k.
+DIFFERENTIAL = {
+    1: ["D - k/(3*x)", "(x^2+k)*D - 1", "x^2*D - k", "D - x + k", "(x^3-2)*D - k*x", "D"],
+    2: [
+        "D^2 - x - k",
+        "x^3*D^2 - k",
+        "(x^2+1)^3*D^2 - k*x - 1",
+        "(x*D)^2 + x^2 - k^2 - 1",
+        "(x*D)^2 - x*(x*D + 1/2)^2",
+        "(x*D)*(x*D + 1/11) - x*(x*D + 1/k)*(x*D + 2/13)",
+        "(x^2-2)*D^2 + (x+k)*D + 1/7",
+        "D^2 + k",
+        "(x*D)^2 - k^2 - 1",
+        "x*D^2 + 1/2*D + k",
+        "D^2 + x^2 + k",
+    ],
+    3: [
+        "D^3 - k*x",
+        "(x*D)^3 - x*(x*D + 1/k)^3",
+        "(x*D)^3 - k*x",
+        "(x^2+x+1)*D^3 + k*D + x",
+        "D^3 - 2*k^3",
+    ],
+    4: ["(x*D)^4 - x*(x*D + 1/k)^4", "D^4 - x*D - 1/k", "x^5*D^4 - k"],
+    5: ["(x*D)^5 - x*(x*D + 1/2)^5", "D^5 - k*x^2"],
+    6: ["(x*D)^6 - x*(x*D + 1/k)^3"],
+}
+RECURRENCE = {
+    1: ["D - k", "(x+k)*D - 2*x - 1", "D - x^2 - k", "(x^2+2)*D - x^2 - k*x", "D - 1"],
+    2: [
+        "D^2 - x*D - k",
+        "D^2 - x - k",
+        "(x+2)^2*D^2 - (11*x^2+33*x+25)*D - (x+1)^2",
+        "(x+2)*D^2 - (2*x+4+1/k)*D + x + 1/3",
+        "D^2 - k*D - 1",
+        "(x+1/k)*D^2 - D + x + 1/11",
+        "(x^2+1)*D^2 + k*D - x^2",
+    ],
+    3: ["D^3 - k*x - 1", "D^3 - x*D^2 - k*D - 1", "x*(D-1)^3 - k", "D^3 - 2*k^3"],
+    4: ["D^4 - D - x - k", "(x^2+1)*(D-1)^4 - 1/k*x"],
+    5: ["D^5 - k*x^2 - 1"],
+    6: ["D^6 + D - k*x - 1"],
+}
+
+
+def irreducible(algebra, generator, order):
+    """One of the operators above, at a random origin."""
+    (x,), (d,) = algebra.variables, algebra.operators
+    table = DIFFERENTIAL if algebra.rules == ("weyl",) else RECURRENCE
+    text = generator.choice(table[order]).replace("k", str(generator.randint(2, 9)))
+    text = text.replace("x", f"({x}+{generator.choice([0, 0, 1, 2])})").replace("D", d)
+    return algebra.read(text).operator
+
+
+def lclm(first, second):
+    """As `Operator.lclm`, but without fractions, which is much quicker."""
+    return _annihilator(second, first) * first
+
+
+def _annihilator(operator, image):
+    """The least A for which A·image is a left multiple of the operator."""
+    ore = operator._presentation.ore
+    skew = skew_of(ore)
+    previous = to_dense(ore, operator._poly), []
+    scale, _, rest = skew.divide(to_dense(ore, image._poly), previous[0])
+    current = rest, [scale]
+    while current[0]:
+        scale, quotient, rest = skew.divide(previous[0], current[0])
+        cofactor = skew.combine(scale, previous[1], -skew.one, skew.multiply(quotient, current[1]))
+        joined = skew.primitive(rest + cofactor)
+        previous, current = current, (joined[: len(rest)], joined[len(rest) :])
+    return operator._wrap(from_dense(ore, skew.primitive(current[1])))
+
+
+def gauged(operator, generator):
+    """An isomorphic operator: that of the images of the solutions under a small operator."""
+    x, d = operator.algebra.gens
+    while True:
+        a, b, c = (generator.randint(-4, 4) for _ in range(3))
+        gauge = (x + a) * d + b * x + c if generator.random() < 0.5 else d + a * x + b
+        if (image := _annihilator(operator, gauge)).order() == operator.order():
+            return image
+
+
+def planted(algebra, orders, kind, seed=0):
+    """A product, an lclm or a gauge transform; or, with "twins", isomorphic factors of each order."""
+    generator = random.Random(f"{orders} {kind} {seed}")
+    factors = [irreducible(algebra, generator, order) for order in orders]
+    if "twins" in kind:
+        factors = [gauged(factors[orders.index(order)], generator) for order in orders]
+    if "lclm" in kind:
+        result = factors[0]
+        for factor in factors[1:]:
+            while (larger := lclm(result, factor)).order() < result.order() + factor.order():
+                factor = gauged(factor, generator)
+            result = larger
+    else:
+        result = math.prod(factors)
+    return gauged(result, generator) if "gauge" in kind else result
