@@ -93,7 +93,7 @@ def gauged(operator, generator):
 
 
 def planted(algebra, orders, kind, seed=0):
-    """A product, an lclm or a gauge transform; or, with "twins", isomorphic factors of each order."""
+    """A "product", "lclm" or "gauge" transform; with "twins", equal orders are isomorphic."""
     generator = random.Random(f"{orders} {kind} {seed}")
     factors = [irreducible(algebra, generator, order) for order in orders]
     if "twins" in kind:

@@ -25,14 +25,15 @@ _LARGEST_RESULT = 2**29
 _NATIVE = (fmpq_mpoly, nmod_mpoly)
 
 
-def _words(polynomial: Any, sample: bool = False) -> int:
-    """The machine words in the largest coefficient, or in the larger of the outer two."""
+def _words(polynomial: Any, samples: int = 2) -> int:
+    """The machine words in the largest of some evenly spread coefficients."""
     if type(polynomial) is nmod_mpoly or not polynomial:
         return 1
-    if sample:
-        first, last = polynomial.coefficient(0), polynomial.coefficient(len(polynomial) - 1)
-        return int(max(first.height_bits(), last.height_bits())) // 64 + 1
-    return int(max([c.height_bits() for c in polynomial.coeffs()])) // 64 + 1
+    last, coefficient = len(polynomial) - 1, polynomial.coefficient
+    if samples == 2:
+        return int(max(coefficient(0).height_bits(), coefficient(last).height_bits())) // 64 + 1
+    indices = {last * k // (samples - 1) for k in range(samples)}
+    return int(max([coefficient(index).height_bits() for index in indices])) // 64 + 1
 
 
 def _monomial_count(degrees: list[int], total: int) -> int:
@@ -58,11 +59,11 @@ def times(left: Element, right: Element) -> Element:
     if (
         type(a) not in _NATIVE
         or (pairs := len(a) * len(b)) < 16
-        or (pairs < _FEW_PAIRS and _words(a, sample=True) + _words(b, sample=True) < 100)
+        or (pairs < _FEW_PAIRS and _words(a) + _words(b) < 100)
     ):
         product = a * b
     else:
-        product = _large_product(a, b, _words(a), _words(b))
+        product = _large_product(a, b, _words(a, 9), _words(b, 9))
     return product
 
 
@@ -103,7 +104,7 @@ def gcd(left: Element, right: Element) -> Element:
     if not small:
         degrees = [int(max(i, j)) for i, j in zip(a.degrees(), b.degrees())]
         size = _monomial_count(degrees, int(max(a.total_degree(), b.total_degree())))
-        words = max(_words(a, sample=True), _words(b, sample=True))
+        words = max(_words(a), _words(b))
         small = 20 * size * words * (min(max(degrees), 200) + words) < _SMALL_COST
     divisor: Element = a.gcd(b) if small else stoppable_method(a, "gcd", b)
     return divisor
@@ -116,7 +117,7 @@ def is_cheap_to_substitute(polynomial: Any) -> bool:
     if total < 8 and len(native) < 500:
         return True
     size = _monomial_count(list(map(int, native.degrees())), total)
-    return 5 * size * total * (total // 16 + _words(native, sample=True) + 10) < _SMALL_COST
+    return 5 * size * total * (total // 16 + _words(native) + 10) < _SMALL_COST
 
 
 def is_cheap_to_divide(dividend: Any, divisor: Any) -> bool:
@@ -125,5 +126,5 @@ def is_cheap_to_divide(dividend: Any, divisor: Any) -> bool:
         return True
     excess = int(dividend.total_degree() - divisor.total_degree())
     count = sum([i > 0 or j > 0 for i, j in zip(dividend.degrees(), divisor.degrees())])
-    words = _words(dividend, sample=True) + excess * _words(divisor, sample=True) // 8
+    words = _words(dividend) + excess * _words(divisor) // 8
     return math.comb(excess + count, count) * len(divisor) * (10 + words) < _SMALL_COST

@@ -6,7 +6,6 @@ denominator in the parameters alone.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from functools import reduce
 from typing import Any, cast
@@ -16,8 +15,11 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from ..deadline import check_deadline
 from .bounded import gcd, power, times
 from .keys import spelling
-from .polynomials import Exponents, Ordering, Poly, PolynomialRing, Scalar, Terms
+from .polynomials import Exponents, Ordering, Poly, PolynomialRing, Scalar, Terms, powers_of
 from .scalars import ExtensionScalar, Quotients, ScalarField
+
+# FLINT may take this many steps of an algorithm before we reduce modulo the minimal polynomial.
+_FEW_STEPS = 3
 
 
 class ExtensionPolynomial:
@@ -79,9 +81,7 @@ class ExtensionPolynomial:
         if not any(head[count:]) and (
             len(divisor.numerator) == 1 or tuple(head[:count]) == divisor.monomial(0)
         ):  # FLINT's leading term is ours, and is free of the constants
-            high, low = divmod(self.numerator, divisor.numerator)
-            if (modulus := ring.quotients.modulus) is not None and len(divisor.numerator) > 1:
-                high, low = high % modulus, low % modulus
+            high, low = ring.divide(self.numerator, divisor.numerator)
             return self._over(times(high, divisor.denominator)), self._over(low)
         inverse = divisor.leading_coefficient() ** -1
         monomial = ExtensionPolynomial(
@@ -149,16 +149,21 @@ class ExtensionPolynomial:
 
     def compose(self, *images: ExtensionPolynomial) -> ExtensionPolynomial:
         ring = self.ring
-        if all(image.denominator is ring.quotients.unit for image in images):
-            numerator = self.numerator.compose(*(i.numerator for i in images), *ring.constants)
-            modulus = ring.quotients.modulus
-            return self._over(numerator if modulus is None else numerator % modulus)
-        total = self * 0
-        for exponents, coefficient in ring.terms(self):
-            check_deadline()
-            powers = [image**e for image, e in zip(images, exponents) if e]
-            total += math.prod(powers, start=self**0) * cast(ExtensionScalar, coefficient)
-        return total
+        unit = ring.quotients.unit
+        if all(i.denominator is unit and not ring.has_algebraic(i.numerator) for i in images):
+            numerators = (image.numerator for image in images)
+            return self._over(self.numerator.compose(*numerators, *ring.constants))
+
+        def horner(polynomial: Any, index: int) -> ExtensionPolynomial:
+            if index == len(images) or not polynomial:
+                return cast(ExtensionPolynomial, polynomial)
+            total = self * 0
+            for coefficient in reversed(powers_of(polynomial, ring.gens[index])):
+                check_deadline()
+                total = total * images[index] + horner(coefficient, index + 1)
+            return total
+
+        return horner(self, 0)
 
     def gcd(self, other: ExtensionPolynomial) -> ExtensionPolynomial:
         """A common divisor; with an algebraic constant it need not be the greatest."""
@@ -193,6 +198,26 @@ class ExtensionRing(PolynomialRing):
     def monomial(self, exponents: Sequence[int]) -> fmpq_mpoly:
         """A monomial in the generators."""
         return self.quotients.context.term(exp_vec=(*exponents, *[0] * len(self.constants)))
+
+    def has_algebraic(self, native: fmpq_mpoly) -> bool:
+        """Whether α occurs."""
+        return self.quotients.modulus is not None and native.degrees()[len(self.names)] > 0
+
+    def divide(self, dividend: fmpq_mpoly, divisor: fmpq_mpoly) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+        """FLINT's division with remainder, in stages so that powers of α do not pile up."""
+        modulus = self.quotients.modulus
+        if modulus is None or not self.has_algebraic(divisor):
+            return divmod(dividend, divisor)
+        check_deadline()
+        index, lead = next((k, e) for k, e in enumerate(divisor.monomial(0)) if e)
+        if (excess := dividend.degrees()[index] - lead) < _FEW_STEPS:
+            high, low = divmod(dividend, divisor)
+            return high % modulus, low % modulus
+        monomial = self.quotients.context.gens()[index] ** (excess // 2 + 1)
+        upper, lower = divmod(dividend, monomial)
+        first, rest = self.divide(upper, divisor)
+        second, rest = self.divide(rest * monomial + lower, divisor)
+        return first * monomial + second, rest
 
     def raised(self, native: fmpq_mpoly) -> fmpq_mpoly:
         """A polynomial in the constants, moved here from the context of the scalars."""

@@ -16,7 +16,6 @@ from .extensions import AlgebraicField
 from .fields import Field
 from .polynomials import Poly, Scalar
 from .reduction import Reduction
-from .univariate import Univariate
 
 # A guess must be smaller, by this many bits, than what any residue would give.
 _MARGIN = 16
@@ -45,6 +44,11 @@ class Remainders:
         self._lengths = [f.length() for f in image]
         self._modulus, self.count = modulus * prime, self.count + 1
 
+    @property
+    def is_due(self) -> bool:
+        """Whether to guess now: four times while the number of primes doubles."""
+        return self.count % (1 << max(self.count.bit_length() - 3, 0)) == 0
+
     def guess(self) -> list[Poly] | None:
         """The polynomials with small coefficients that have these images, if there are any."""
         field = self.field
@@ -58,8 +62,8 @@ class Remainders:
             field.from_coordinates(c) if isinstance(field, AlgebraicField) else cast(Scalar, c[0])
             for c in found
         )
-        line = Univariate(field)
-        return [line.of([next(scalars) for _ in range(length)]) for length in self._lengths]
+        from_terms = field.numbered_ring(1).from_terms
+        return [from_terms({(k,): next(scalars) for k in range(size)}) for size in self._lengths]
 
 
 def _small_vectors(residues: list[int], root: int, size: int, modulus: int) -> list[Any] | None:

@@ -111,8 +111,3 @@ def reductions(field: Field, primes: Iterable[int] | None = None) -> Iterator[Re
             parameters = [generator.randrange(prime) for _ in range(field.base.constant_count)]
         if reduction := reduction_at(field, prime, parameters):
             yield reduction
-
-
-def first_reduction(field: Field) -> Reduction:
-    """The first of `reductions`."""
-    return next(reductions(field))

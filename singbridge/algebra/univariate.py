@@ -12,7 +12,8 @@ from . import bounded
 from .bounded import times
 from .fields import Field
 from .polynomials import Poly, Scalar
-from .reduction import UnluckyPrimeError, first_reduction
+from .reconstruction import Remainders
+from .reduction import UnluckyPrimeError, reductions
 
 
 class Ratio(NamedTuple):
@@ -110,21 +111,31 @@ class Univariate:
         """The greatest common divisor, up to a scalar."""
         if not self.field.minimal_polynomial:
             return bounded.gcd(first, second)
-        if first and second and self._are_coprime(first, second):
-            return self.one
+        if not first or not second:
+            return first + second
+        by_degree: dict[int, Remainders] = {}
+        for reduction in reductions(self.field):
+            try:
+                a, b = map(reduction.polynomial, (first, second))
+            except UnluckyPrimeError:
+                continue
+            if a.degree() < degree(first):
+                continue
+            # Modulo a prime the gcd can only grow, so a lift that divides is the greatest.
+            if (image := a.gcd(b)).degree() == 0:
+                return self.one
+            if self.field.has_parameters:
+                break
+            remainders = by_degree.setdefault(image.degree(), Remainders(self.field))
+            remainders.add(reduction, [image])
+            for guess in (remainders.guess() if remainders.is_due else None) or ():
+                if not divmod(first, guess)[1] and not divmod(second, guess)[1]:
+                    return guess
         while second:
             check_deadline()
             second = monic(second)
             first, second = second, divmod(first, second)[1]
         return first
-
-    def _are_coprime(self, first: Poly, second: Poly) -> bool:
-        """True only if they are, and nearly always then."""
-        try:
-            a, b = map(first_reduction(self.field).polynomial, (first, second))
-        except UnluckyPrimeError:
-            return False
-        return bool(a.degree() == degree(first) and a.gcd(b).degree() == 0)
 
     def ratio(self, numerator: Poly, denominator: Poly) -> Ratio:
         """In lowest terms, with a monic denominator."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from flint import nmod, nmod_poly
@@ -194,7 +194,12 @@ class RecurrenceExpansion(Expansion):
         assert chart.ratio is not None
         self._growth, self._base = chart.ratio
         self._offsets = [1 / chart.scale * j for j in range(self.order + 1)]
-        self._excess = chart.level - self.lowest + max(self._growth, 0) * self.order
+        aligned = [self._aligned(a, j, self.order) for j, a in enumerate(self.coefficients)]
+        empty = min(_valuation(a) for a in aligned if a)
+        self.coefficients = [a.right_shift(empty) for a in aligned]
+        self._excess = chart.level - self.lowest + max(self._growth, 0) * self.order - empty
+        if self._excess < 0:
+            raise UnluckyPrimeError
         self._known: tuple[int, list[nmod_poly], list[nmod_poly]] = 0, [], []
 
     def _aligned(self, series: nmod_poly, j: int, last: int) -> nmod_poly:
@@ -218,26 +223,30 @@ class RecurrenceExpansion(Expansion):
             self._known = length, of_t, of_part
         return self._known[1:]
 
-    def _quotients(self, exponent: nmod, count: int, length: int) -> list[nmod_poly]:
-        """S^j(y)/y without its power of t, where y is the exponential part times t^exponent."""
-        return [
+    def _quotients(self, exponent: nmod, count: int, length: int) -> Iterator[Modular]:
+        """S^j(y)/y without its power of t, where y is the exponential part times t^exponent; and
+        then the same for exponent + 1, and so on."""
+        logarithms, parts = self._logarithms(length)
+        quotients = [
             exponential((part - logarithm * exponent).truncate(length), length) * self._base**j
-            for j, (logarithm, part) in zip(range(count), zip(*self._logarithms(length)))
+            for j, logarithm, part in zip(range(count), logarithms, parts)
         ]
+        yield quotients
+        steps = [
+            exponential(-logarithm.truncate(length), length) for logarithm in logarithms[:count]
+        ]
+        while True:
+            check_deadline()
+            yield (quotients := [q.mul_low(step, length) for q, step in zip(quotients, steps)])
 
-    def _terms(self, exponent: nmod, length: int) -> tuple[list[nmod_poly], int]:
-        """The image of t^exponent under each term, and the number of low terms that cancel."""
-        coefficients = [self._aligned(a, j, self.order) for j, a in enumerate(self.coefficients)]
-        empty = min(_valuation(a) for a in coefficients if a)
-        excess = self._excess - empty
-        if excess < 0:
-            raise UnluckyPrimeError
-        quotients = self._quotients(exponent, self.order + 1, length + excess)
-        terms = zip(coefficients, quotients)
-        return [a.right_shift(empty).mul_low(q, length + excess) for a, q in terms], excess
+    def _terms(self, exponent: nmod, length: int) -> Iterator[Modular]:
+        """The images of those y under each term. The lowest `_excess` terms cancel in their sum."""
+        length += self._excess
+        for quotients in self._quotients(exponent, self.order + 1, length):
+            yield [a.mul_low(q, length) for a, q in zip(self.coefficients, quotients)]
 
     def taylor(self, exponent: nmod, count: int, length: int) -> list[nmod_poly]:
-        (terms, excess), found = self._terms(exponent, length), []
+        terms, excess, found = next(self._terms(exponent, length)), self._excess, []
         for k in range(count):
             image = sum(terms, self.zero) * (1 / nmod(math.factorial(k), self.prime))
             found.append(self._lowered(image, excess))
@@ -248,10 +257,10 @@ class RecurrenceExpansion(Expansion):
     def solve(self, exponent: nmod, given: Mapping[int, nmod], length: int) -> nmod_poly:
         # Written backwards, a series is multiplied by t^step/(1 + c·t^step) in one division.
         divisors = [self.t**self.step + offset for offset in self._offsets]
-        states = []
-        for m in range(min(self.step, length)):
-            terms, excess = self._terms(exponent + m, length)
-            states.append([f.reverse(length + excess - 1).right_shift(m) for f in terms])
+        states = [
+            [f.reverse(length + self._excess - 1).right_shift(m) for f in terms]
+            for m, terms in zip(range(self.step), self._terms(exponent, length))
+        ]
         residual, found = self.zero, []
         for m in range(length):
             check_deadline()
@@ -265,9 +274,9 @@ class RecurrenceExpansion(Expansion):
     def images(self, exponent: nmod, series: nmod_poly, count: int, length: int) -> Modular:
         # For u = t^step, f(u/(1 + c·u)) is (1 + c·u)^(−top) times a reversed Taylor shift of f.
         found, top, coefficients = [self.zero] * count, length // self.step, series.coeffs()
-        for m in range(self.step):
+        rows = self._quotients(exponent + top * self.step, count, length)
+        for m, quotients in zip(range(self.step), rows):
             part = nmod_poly(coefficients[m : length : self.step], self.prime).reverse(top)
-            quotients = self._quotients(exponent + m + top * self.step, count, length)
             for j, quotient in enumerate(quotients):
                 moved = _spread(part.compose(self.t + self._offsets[j]).reverse(top), self.step)
                 found[j] += moved.left_shift(m).mul_low(quotient, length)

@@ -53,15 +53,10 @@ def lift(
         if tower.steps:
             above.add(reduction, image)
             attempts += [(tower, above)] * (above.count >= tower.degree)
-        for field, remainders in attempts if _is_due(below.count) else ():
+        for field, remainders in attempts if below.is_due else ():
             if (guess := remainders.guess()) and (result := accept(field, guess)) is not None:
                 return result
     raise AssertionError("there are always more primes")
-
-
-def _is_due(count: int) -> bool:
-    """Guess four times while the number of primes doubles."""
-    return count % (1 << max(count.bit_length() - 3, 0)) == 0
 
 
 def common_right_divisor(skew: ExactSkew, operators: Sequence[Dense]) -> Dense:

@@ -11,6 +11,7 @@ from functools import partial
 from ..algebra.adjunction import Tower
 from ..algebra.skew import Dense, ExactSkew
 from ..errors import LimitError, VerificationError
+from ..lazy import lazy
 from ..local.bounds import DegreeBounds
 from ..local.curvature import curvatures
 from ..local.newton import subset_sums
@@ -20,15 +21,15 @@ from .endomorphisms import Endomorphisms
 from .first_order import FirstOrderSearch, annihilator
 from .modular import common_right_divisor
 from .norton import NortonSearch, Refutation
-from .outcomes import Factor, Irreducible
+from .outcomes import Factor, Irreducible, UndecidedError
 from .reasons import Wording
 
 # From this order on, a few p-curvatures cost less than the number fields of an irregular point.
 _CURVATURE_ORDER = 6
 # After so many p-curvatures that rule out nothing, we take it that no other will.
 _FRUITLESS_CURVATURES = 4
-# Series take about a second at this many unknowns, and grow with the square. Past it the other
-# methods get their turn first: a factor of order one costs only a recurrence, at any degree.
+# Series take about a second at this many unknowns, and grow with the square. Past it they only
+# look for small factors at first: a factor of order one costs only a recurrence, at any degree.
 _MANY_UNKNOWNS = 4000
 # Up to order 3 the factors of order one decide, unless there are more choices than this.
 _FEW_CHOICES = 32
@@ -65,21 +66,28 @@ class _Splitting:
         self._by_conjugates([local.infinity])
         if self.orders:  # infinity often settles it, before the leading coefficient is factored
             self._by_conjugates(local.finite)
-        if self.orders and local.order <= 3 and (found := self._first_order(_FEW_CHOICES)):
-            return found
+        if self.orders and local.order <= 3 and (factor := self._first_order(_FEW_CHOICES)):
+            return factor
         if not self.orders:
             return self.proof
         own, dual = DegreeBounds(local, adjoint=False), DegreeBounds(local, adjoint=True)
         degrees = {k: (own.of_multiple(k), dual.of_multiple(local.order - k)) for k in self.orders}
         self.orders = {k for k, pair in degrees.items() if min(pair) >= 0}
         self.proof.steps.append(partial(self.words.bounds, degrees, set(self.orders)))
-        if any(max(degrees[k]) * local.order > _MANY_UNKNOWNS for k in self.orders):
+        affordable = _MANY_UNKNOWNS // local.order
+        if any(max(degrees[k]) > affordable for k in self.orders):
             self._by_curvature()
-            if found := self._first_order(_MANY_CHOICES):
-                return found
+            with suppress(UndecidedError):
+                if self.orders and (
+                    found := self._by_series([affordable // 3] * 2, is_proof=False)
+                ):
+                    return found
+            if factor := self._first_order(_MANY_CHOICES):
+                return factor
         if not self.orders:
             return self.proof
-        return self._by_series([max(degrees[k][side] for k in self.orders) for side in (0, 1)])
+        bounds = [max(degrees[k][side] for k in self.orders) for side in (0, 1)]
+        return self._by_series(bounds, is_proof=True) or self.proof
 
     def _by_curvature(self) -> None:
         if self.absolute or self.tried_curvature or not self.local.skew.is_differential:
@@ -122,14 +130,20 @@ class _Splitting:
                 self.proof.steps.append(partial(self.words.first_order, adjoint, self.orders))
         return None
 
-    def _by_series(self, bounds: list[int]) -> Factor | Irreducible:
-        search, algebra = NortonSearch(self.local), None
+    @lazy
+    def _norton(self) -> NortonSearch:
+        return NortonSearch(self.local)
+
+    def _by_series(self, bounds: list[int], is_proof: bool) -> Factor | Irreducible | None:
+        """None if there is no factor within the bounds."""
+        search, algebra = self._norton, None
         factor, effort = None, 1
         while factor is None:
             found = search.run(bounds, effort)
             if isinstance(found, Refutation):
-                self.proof.steps.append(partial(self.words.refutation, found, bounds))
-                return self.proof
+                if is_proof:
+                    self.proof.steps.append(partial(self.words.refutation, found, bounds))
+                return None
             factor, effort = found, 2 * effort
             if factor is None and search.dimension > 1 and algebra is None:
                 algebra = Endomorphisms(self.local)
