@@ -27,10 +27,10 @@ def parse_arguments():
 def selected(options):
     cases = corpus_cases(options.corpus) if options.corpus else own_cases()
     if options.rational:
-        cases = [c for c in cases if c["algebra"] == "weyl" and len(c["variables"]) == 1]
-        cases = [
-            c for c in cases if "rational_orders" in c or options.patterns or not options.corpus
-        ]
+        cases = [c for c in cases if c["algebra"] in ("weyl", "shift") and len(c["variables"]) == 1]
+        cases = [c for c in cases if "rational_orders" in c or "order" in c or options.patterns]
+    elif not options.corpus:
+        cases = [c for c in cases if "rational_orders" not in c or options.patterns]
     return [
         case
         for case in cases
@@ -60,6 +60,9 @@ def main():
     for case in selected(options):
         h, row = operator_of(case), rows.setdefault(case["id"], {})
         size = {"terms": len(h.terms()), "graded": len(h.graded_parts()) == 1}
+        size |= {"order": h.order(), "degree": h.degree(case["variables"][0])}
+        if options.rational and (trial := case.get("seconds", {}).get("trial")):
+            size["recorded"] = trial
         for program in [report.US, *peers]:
             record = stored.get((case["id"], program, options.rational))
             if record is None and (result := contenders[program](case, options.limit)):

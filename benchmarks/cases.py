@@ -75,7 +75,26 @@ def own_cases():
     cases += [
         _case(f"monomial-{k}", "monomial", "weyl", 1, f"x1^{k}*d1^{k}") for k in (2, 4, 6, 12)
     ]
-    return cases
+    return cases + list(_rational_cases())
+
+
+def _rational_cases():
+    """Growth over Q(x): with the order, at Calabi–Yau type operators and products of two; and with
+    the degree, at pull-backs of one operator of order 4 along x ↦ p(x)."""
+
+    def hypergeometric(order, a):
+        return f"((x1*d1)^{order} - x1*(x1*d1 + 1/{a})^{order})"
+
+    for r in (4, 8, 16, 24, 32):
+        yield _case(f"order-{r}", "order", "weyl", 1, hypergeometric(r, 2), rational_orders=[r])
+        text = hypergeometric(r // 2, 2) + "*" + hypergeometric(r // 2, 3).replace("- x1", "+ x1")
+        yield _case(f"product-{r}", "order", "weyl", 1, text, rational_orders=[r // 2] * 2)
+    for k in (2, 4, 8, 16, 32):
+        p, slope = f"(x1^{k} + x1 + 2)", f"({k}*x1^{k - 1} + 1)"
+        theta = f"({p}/{slope}*d1)"
+        algebra = OreAlgebra("x1", "d1")
+        h = algebra.read(f"{theta}^4 - {p}*({theta} + 1/2)^4").operator
+        yield _case(f"degree-{k}", "degree", "weyl", 1, str(h), rational_orders=[4])
 
 
 def corpus_cases(path):

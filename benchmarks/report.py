@@ -3,6 +3,7 @@
 import statistics
 
 US = "singbridge"
+QUICK = 0.25
 
 
 def _seconds(result):
@@ -51,6 +52,17 @@ def summary(rows, peers):
     """The geometric means, and the cases that we lose."""
     finished = {case: row for case, row in rows.items() if _seconds(row[US])}
     lines = [f"{US} finished {len(finished)} of {len(rows)} cases"]
+    if times := sorted((row[US]["seconds"], case) for case, row in finished.items()):
+        quick = sum(seconds < QUICK for seconds, _ in times)
+        memory = max(row[US].get("megabytes") or 0 for row in finished.values())
+        lines.append(
+            f"{quick} under {QUICK} s; median {times[len(times) // 2][0]:.3g} s; slowest "
+            f"{times[-1][1]}, {times[-1][0]:.3g} s; at most {memory:.0f} MB"
+        )
+    ours = [row[US] for row in finished.values()]
+    if leads := [r["recorded"] / r["seconds"] for r in ours if "recorded" in r and r["order"] > 4]:
+        lead = f"{statistics.geometric_mean(leads):.3g}× on {len(leads)} cases"
+        lines.append(f"against the corpus's recorded times, above order 4: {lead}")
 
     def mean(label, chosen, rivals):
         if ratios := [_fastest(row, rivals) / row[US]["seconds"] for row in chosen]:
@@ -73,6 +85,7 @@ def summary(rows, peers):
             if (theirs := _seconds(row.get(peer))) and theirs < (_seconds(row[US]) or float("inf"))
         ]
         if met:
+            lines.append(f"{peer} finished {len(met)} of {sum(peer in r for r in rows.values())}")
             lines.append(f"cases where {peer} is faster: {', '.join(lost) or 'none'}")
     return "\n".join(lines)
 

@@ -3,9 +3,6 @@
 import math
 import random
 
-from singbridge.algebra.skew import from_dense, to_dense
-from singbridge.rational.factorization import skew_of
-
 # Irreducible over Q(x), by order. Between them: regular and irregular points, irrational places
 # and exponents, ramification, logarithms, and operators that split over a number field.
 # A number drawn from 2, ..., 9 stands for k.
@@ -62,33 +59,13 @@ def irreducible(algebra, generator, order):
     return algebra.read(text).operator
 
 
-def lclm(first, second):
-    """As `Operator.lclm`, but without fractions, which is much quicker."""
-    return _annihilator(second, first) * first
-
-
-def _annihilator(operator, image):
-    """The least A for which A·image is a left multiple of the operator."""
-    ore = operator._presentation.ore
-    skew = skew_of(ore)
-    previous = to_dense(ore, operator._poly), []
-    scale, _, rest = skew.divide(to_dense(ore, image._poly), previous[0])
-    current = rest, [scale]
-    while current[0]:
-        scale, quotient, rest = skew.divide(previous[0], current[0])
-        cofactor = skew.combine(scale, previous[1], -skew.one, skew.multiply(quotient, current[1]))
-        joined = skew.primitive(rest + cofactor)
-        previous, current = current, (joined[: len(rest)], joined[len(rest) :])
-    return operator._wrap(from_dense(ore, skew.primitive(current[1])))
-
-
 def gauged(operator, generator):
     """An isomorphic operator: that of the images of the solutions under a small operator."""
     x, d = operator.algebra.gens
     while True:
         a, b, c = (generator.randint(-4, 4) for _ in range(3))
         gauge = (x + a) * d + b * x + c if generator.random() < 0.5 else d + a * x + b
-        if (image := _annihilator(operator, gauge)).order() == operator.order():
+        if (image := operator.lclm(gauge).quo_rem(gauge)[0].numerator).order() == operator.order():
             return image
 
 
@@ -101,7 +78,7 @@ def planted(algebra, orders, kind, seed=0):
     if "lclm" in kind:
         result = factors[0]
         for factor in factors[1:]:
-            while (larger := lclm(result, factor)).order() < result.order() + factor.order():
+            while (larger := result.lclm(factor)).order() < result.order() + factor.order():
                 factor = gauged(factor, generator)
             result = larger
     else:

@@ -1,6 +1,7 @@
 """The command lines of the corpus, each under a 2 GB cap. Its README explains the fields."""
 
 import json
+import re
 import subprocess
 
 import pytest
@@ -8,7 +9,7 @@ from support import COMMAND, cap_memory, corpus
 
 from singbridge import OreAlgebra
 
-TOPICS = ("trust",)
+TOPICS = ("trust", "research")
 # The corpus gives each line a few seconds. Here that only guards against a hang.
 SLACK = 6
 
@@ -22,6 +23,13 @@ def call(arguments, case):
         timeout=SLACK * case["seconds"],
         preexec_fn=cap_memory,
     )
+
+
+def order_of(text, algebra):
+    """From the text, since a factor may be longer than what the parser takes."""
+    if len(text) < 10**6:
+        return algebra(text).order()
+    return max(int(power or 1) for power in re.findall(rf"{algebra.operators[0]}\^?(\d*)", text))
 
 
 @pytest.mark.parametrize("case", corpus("commands.jsonl", lambda case: case["topic"] in TOPICS))
@@ -42,4 +50,4 @@ def test_command(case):
     assert len(algebra.variables) == case.get("pairs", len(algebra.variables))
     if case.get("orders"):
         factors = reply["factorizations"][0]["factors"]
-        assert sorted(algebra(factor).order() for factor in factors) == case["orders"]
+        assert sorted(order_of(factor, algebra) for factor in factors) == case["orders"]

@@ -25,3 +25,14 @@ def test_rational_orders(case):
     found = h.rational_factorization()
     assert sorted(factor.order() for factor in found.factors) == case["rational_orders"]
     assert found.proved
+
+
+@pytest.mark.parametrize("case", [*corpus("research.jsonl"), *corpus("recurrences.jsonl")])
+def test_published_operators_over_rational_functions(case):
+    h = operator_of(case)
+    found = h.rational_factorization(timeout=10)
+    assert found.proved
+    orders = sorted(factor.order() for factor in found.factors)
+    if "rational_orders" not in case:
+        found = h.adjoint().rational_factorization(timeout=10)
+    assert orders == case.get("rational_orders", sorted(f.order() for f in found.factors))

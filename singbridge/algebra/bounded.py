@@ -9,10 +9,11 @@ from __future__ import annotations
 import math
 from typing import Any, TypeVar
 
-from flint import fmpq_mpoly, nmod_mpoly
+from flint import fmpq_mpoly, nmod, nmod_mpoly, nmod_poly
 
 from ..deadline import check_deadline
 from ..errors import LimitError
+from ..limits import MAX_DEGREE
 from ..memory import out_of_memory, spare_bytes
 from ..worker import stoppable_method
 
@@ -22,6 +23,8 @@ Element = TypeVar("Element")
 _SMALL_COST = 10**8
 _FEW_PAIRS = 10_000
 _LARGEST_RESULT = 2**29
+_FEW_DIVISIONS = 12
+_PRIME = 2**61 - 1
 _NATIVE = (fmpq_mpoly, nmod_mpoly)
 
 
@@ -106,8 +109,47 @@ def gcd(left: Element, right: Element) -> Element:
         size = _monomial_count(degrees, int(max(a.total_degree(), b.total_degree())))
         words = max(_words(a), _words(b))
         small = 20 * size * words * (min(max(degrees), 200) + words) < _SMALL_COST
-    divisor: Element = a.gcd(b) if small else stoppable_method(a, "gcd", b)
+    divisor: Element = a.gcd(b) if small else _large_gcd(a, b)
     return divisor
+
+
+def _large_gcd(a: Any, b: Any) -> Any:
+    """In one variable a prime tells the degree. A constant gcd, or nearly a whole operand, is then
+    found at once, where FLINT would lift every digit of it."""
+    used = [[k for k, degree in enumerate(f.degrees()) if degree] for f in (a, b)]
+    if len(used[1]) > 1:
+        a, b, used = b, a, used[::-1]
+    if type(a) is nmod_mpoly or len(used[1]) > 1:
+        return stoppable_method(a, "gcd", b)
+    [index] = used[1]
+    if others := [k for k in used[0] if k != index]:
+        while a and not b.is_one():
+            a, coefficient = divmod(a, a.context().gens()[others[0]])
+            b = gcd(coefficient, b) if coefficient else b
+        return b / b.leading_coefficient()
+    high = int(max(a.degrees()[index], b.degrees()[index]))
+    images: list[Any] = [_image(f, index) for f in (a, b)] if high <= MAX_DEGREE else [None]
+    if None not in images:
+        if (common := nmod_poly.gcd(*images).degree()) == 0:
+            return a**0
+        if high - common <= _FEW_DIVISIONS:
+            while b:
+                check_deadline()
+                a, b = b, a % b
+            return a / a.leading_coefficient()
+    return stoppable_method(a, "gcd", b)
+
+
+def _image(polynomial: Any, index: int) -> Any:
+    """Modulo a prime; None if that loses the degree or meets a denominator."""
+    images = [nmod(0, _PRIME)] * (int(polynomial.degrees()[index]) + 1)
+    for k, monomial in enumerate(polynomial.monoms()):
+        check_deadline()
+        c = polynomial.coefficient(k)
+        if not (below := nmod(c.q, _PRIME)):
+            return None
+        images[monomial[index]] = nmod(c.p, _PRIME) / below
+    return nmod_poly(images, _PRIME) if images[-1] else None
 
 
 def is_cheap_to_substitute(polynomial: Any) -> bool:

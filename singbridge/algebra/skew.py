@@ -35,7 +35,7 @@ def trimmed(operator: Sequence[Coefficient]) -> list[Coefficient]:
 
 
 class Skew(ABC, Generic[Coefficient]):
-    """K[x][D] with D·f = f·D + f′ if it is differential, and D·f = σ(f)·D otherwise."""
+    """K[x][D] with D·f = σ(f)·D + δ(f); δ is zero unless it is differential."""
 
     is_differential: bool
     zero: Coefficient
@@ -43,7 +43,7 @@ class Skew(ABC, Generic[Coefficient]):
 
     @abstractmethod
     def derivative(self, polynomial: Coefficient) -> Coefficient:
-        """f′."""
+        """δ(f)."""
 
     @abstractmethod
     def sigma(self, polynomial: Coefficient, power: int = 1) -> Coefficient:
@@ -65,7 +65,7 @@ class Skew(ABC, Generic[Coefficient]):
         if not self.is_differential:
             return [self.zero, *map(self.sigma, operator)]
         derivatives = [*map(self.derivative, operator), self.zero]
-        return [a + b for a, b in zip(derivatives, [self.zero, *operator])]
+        return [a + b for a, b in zip(derivatives, [self.zero, *map(self.sigma, operator)])]
 
     def combine(
         self,
@@ -117,6 +117,21 @@ class Skew(ABC, Generic[Coefficient]):
             first, second = second, self.divide(first, second)[2]
         return self.primitive(first)
 
+    def annihilator(
+        self, element: Sequence[Coefficient], modulus: Sequence[Coefficient]
+    ) -> list[Coefficient]:
+        """The least A for which A·element is a left multiple of the modulus."""
+        # Each pair is a remainder, and what to multiply the element by to get it.
+        previous, current = (list(modulus), list[Coefficient]()), (list(element), [self.one])
+        while current[0]:
+            scale, quotient, rest = self.divide(previous[0], current[0])
+            cofactor = self.combine(
+                scale, previous[1], -self.one, self.multiply(quotient, current[1])
+            )
+            joined = self.primitive(rest + cofactor) if rest or cofactor else []
+            previous, current = current, (joined[: len(rest)], joined[len(rest) :])
+        return current[1]
+
     def adjoint(self, operator: Sequence[Coefficient]) -> list[Coefficient]:
         """The image under D ↦ −D; or under S ↦ 1/S, and then multiplied by S^order."""
         if not self.is_differential:
@@ -141,7 +156,7 @@ class ModularSkew(Skew[nmod_poly]):
         return polynomial.derivative()
 
     def sigma(self, polynomial: nmod_poly, power: int = 1) -> nmod_poly:
-        return polynomial.compose(self.x + power)
+        return polynomial if self.is_differential else polynomial.compose(self.x + power)
 
     def gcd(self, first: nmod_poly, second: nmod_poly) -> nmod_poly:
         return first.gcd(second)
@@ -156,7 +171,10 @@ class ModularSkew(Skew[nmod_poly]):
 
 
 class ExactSkew(Skew[Poly]):
-    """Derivatives, shifts or, given q, the shifts x ↦ q·x over one of our fields."""
+    """Derivatives or shifts over one of our fields; given q, those with σ(x) = q·x.
+
+    Adjoints and certificates are not defined for q-derivatives.
+    """
 
     def __init__(self, field: Field, is_differential: bool, q: Scalar | None = None) -> None:
         self.field = field
@@ -166,11 +184,13 @@ class ExactSkew(Skew[Poly]):
         self.zero, self.one = self.line.zero, self.line.one
 
     def derivative(self, polynomial: Poly) -> Poly:
-        return polynomial.derivative(0)
+        if self.q is None:
+            return polynomial.derivative(0)
+        return divmod(self.sigma(polynomial) - polynomial, self.line.x)[0] / (self.q - 1)
 
     def sigma(self, polynomial: Poly, power: int = 1) -> Poly:
         if self.q is None:
-            return self.line.shifted(polynomial, power)
+            return polynomial if self.is_differential else self.line.shifted(polynomial, power)
         return self.line.compose(polynomial, self.line.x * self.q**power)
 
     def gcd(self, first: Poly, second: Poly) -> Poly:
@@ -244,6 +264,14 @@ class ExactSkew(Skew[Poly]):
     def modulo(self, prime: int) -> ModularSkew:
         """The algebra of such images."""
         return ModularSkew(self.is_differential, prime)
+
+
+def skew_of(ore: OreRing, pair: int = 0) -> ExactSkew:
+    """One pair of an algebra, for operators as lists."""
+    rule = ore.rules[pair]
+    if rule.two_sided:
+        return ExactSkew(ore.field, True, None if rule.twist == 1 else rule.twist)
+    return ExactSkew(ore.field, False, rule.twist if rule.has_q else None)
 
 
 def to_dense(ore: OreRing, operator: Poly, pair: int = 0) -> Dense:

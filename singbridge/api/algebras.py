@@ -8,13 +8,14 @@ from typing import Any, ClassVar
 
 from ..algebra.fractions import LeftFraction
 from ..algebra.polynomials import Poly
-from ..algebra.presentation import Description, Presentation
+from ..algebra.presentation import Description
 from ..deadline import interruptibly, time_limit
 from ..errors import InputAdjustedWarning, InputError
 from ..notation import evaluation
 from ..notation.declaration import Names, Twists, declare, from_description
 from ..notation.inference import Declared, infer
 from ..notation.syntax import Statement, parse
+from .arithmetic import Algebra
 from .commutative import Polynomial
 from .operators import Operator
 from .rational import RationalOperator
@@ -33,7 +34,7 @@ class Reading:
     notes: tuple[str, ...]
 
 
-class OreAlgebra:
+class OreAlgebra(Algebra[Operator]):
     """Pairs of a variable and an operator, each with its own rule; different pairs commute.
 
     Without `rules`, the operator Sn of a variable n is a shift, and Dn a derivative.
@@ -41,10 +42,6 @@ class OreAlgebra:
     >>> OreAlgebra("x n", "Dx Sn")("Dx*x + Sn*n")
     x*Dx + n*Sn + Sn + 1
     """
-
-    _presentation: Presentation
-    #: SymPy's own symbols by name, if the algebra came from SymPy.
-    _symbols: dict[str, Any]
 
     def __init__(
         self,
@@ -62,31 +59,6 @@ class OreAlgebra:
         )
         self._symbols = {}
 
-    @property
-    def variables(self) -> tuple[str, ...]:
-        """The names of the variables."""
-        return self._presentation.variables
-
-    @property
-    def operators(self) -> tuple[str, ...]:
-        """The names of the operators, paired with the variables by position."""
-        return self._presentation.operators
-
-    @property
-    def rules(self) -> tuple[str, ...]:
-        """For each pair "weyl", "shift", "qweyl" or "qshift"."""
-        return self._presentation.description.rules
-
-    @property
-    def parameters(self) -> tuple[str, ...]:
-        """The names of the parameters."""
-        return self._presentation.description.parameters
-
-    @property
-    def gens(self) -> tuple[Operator, ...]:
-        """The variables, then the operators."""
-        return tuple(map(self._wrap, self._presentation.ore.ring.gens))
-
     def _wrap(self, polynomial: Poly) -> Operator:
         ore = self._presentation.ore
         return Operator(self, LeftFraction(ore, polynomial, ore.ring.one))
@@ -102,7 +74,9 @@ class OreAlgebra:
                 return self._reading(*evaluation.read(parse(str(value)), self._presentation))
             return self._reading(self.gens[0]._operand(value), ())
 
-    def rational(self, value: object, *, timeout: float | None = None) -> RationalOperator:
+    def rational(
+        self, value: object, *, timeout: float | None = None
+    ) -> RationalOperator[Operator]:
         """The operator of a text with its denominators kept."""
         reading = self.read(value, timeout=timeout)
         parts = reading.operator._poly, reading.premultiplier._poly

@@ -3,34 +3,83 @@
 from __future__ import annotations
 
 import numbers
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
 from operator import add, mul, sub
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Generic, Self, TypeVar
 
 from flint import fmpq, fmpz
 
 from ..algebra.fractions import LeftFraction
 from ..algebra.keys import Key
-from ..algebra.polynomials import Poly
+from ..algebra.polynomials import Poly, Scalar
 from ..algebra.presentation import Presentation
 from ..errors import AlgebraMismatchError, InputError
+from ..interop.latex import LatexPrinter
 from .display import Typeset
 
-if TYPE_CHECKING:
-    from .algebras import OreAlgebra
+# The class `Operator`. It is built on these classes and on the results, so they take it as a
+# parameter.
+Op = TypeVar("Op", bound="PolynomialElement[Any]")
 
 
-class Element(Typeset):
+class Algebra(ABC, Generic[Op]):
+    """What an element needs of its algebra."""
+
+    _presentation: Presentation
+    #: SymPy's own symbols by name, if the algebra came from SymPy.
+    _symbols: dict[str, Any]
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The names of the variables."""
+        return self._presentation.variables
+
+    @property
+    def operators(self) -> tuple[str, ...]:
+        """The names of the operators, paired with the variables by position."""
+        return self._presentation.operators
+
+    @property
+    def rules(self) -> tuple[str, ...]:
+        """For each pair "weyl", "shift", "qweyl" or "qshift"."""
+        return self._presentation.description.rules
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The names of the parameters."""
+        return self._presentation.description.parameters
+
+    @property
+    def gens(self) -> tuple[Op, ...]:
+        """The variables, then the operators."""
+        return tuple(map(self._wrap, self._presentation.ore.ring.gens))
+
+    @abstractmethod
+    def _wrap(self, polynomial: Poly) -> Op: ...
+
+    @abstractmethod
+    def __call__(self, value: object, *, timeout: float | None = None) -> Op: ...
+
+    @abstractmethod
+    def read(self, value: object, *, timeout: float | None = None) -> Any:
+        """A `Reading`."""
+
+    @abstractmethod
+    def rational(self, value: object, *, timeout: float | None = None) -> Any:
+        """A `RationalOperator`."""
+
+
+class Element(Typeset, Generic[Op]):
     """An immutable element of an algebra, or of its localization at the polynomials in x."""
 
     __slots__ = ("_algebra", "_fraction")
-    _algebra: OreAlgebra
+    _algebra: Algebra[Op]
     _fraction: LeftFraction
     _has_denominators = False
 
-    def __init__(self, algebra: OreAlgebra, fraction: LeftFraction) -> None:
+    def __init__(self, algebra: Algebra[Op], fraction: LeftFraction) -> None:
         object.__setattr__(self, "_algebra", algebra)
         object.__setattr__(self, "_fraction", fraction)
 
@@ -41,7 +90,7 @@ class Element(Typeset):
         raise AttributeError("operators are immutable")
 
     @property
-    def algebra(self) -> OreAlgebra:
+    def algebra(self) -> Algebra[Op]:
         """The algebra that it belongs to."""
         return self._algebra
 
@@ -157,7 +206,37 @@ class Element(Typeset):
         return _restore, (type(self), self._algebra, *parts)
 
 
-def _restore(kind: type[Element], algebra: OreAlgebra, *parts: list[Any]) -> Element:
+class PolynomialElement(Element[Op]):
+    """An element without denominators."""
+
+    __slots__ = ()
+
+    @property
+    def _poly(self) -> Poly:
+        return self._fraction.numerator
+
+    def _wrap(self, polynomial: Poly) -> Op:
+        return self._algebra._wrap(polynomial)
+
+    def _scalar(self, value: Scalar) -> Op:
+        return self._wrap(self._presentation.ore.ring.one * value)
+
+    def leading_coefficient(self) -> Op:
+        """The scalar of the first term, in the degree-lexicographic order."""
+        return self._scalar(self._poly.leading_coefficient())
+
+    def monic(self) -> Self:
+        """The multiple with leading coefficient 1; zero stays zero."""
+        return self / self.leading_coefficient() if self else self
+
+    def __str__(self) -> str:
+        return self._presentation.text(self._poly)
+
+    def _formula(self) -> str:
+        return LatexPrinter(self._presentation).operator(self._poly)
+
+
+def _restore(kind: type[Element[Op]], algebra: Algebra[Op], *parts: list[Any]) -> Element[Op]:
     ore = algebra._presentation.ore
     polynomials = [ore.ring.from_terms({e: ore.field.collect(*c) for e, c in p}) for p in parts]
     return kind(algebra, LeftFraction(ore, *polynomials))

@@ -14,7 +14,7 @@ from ..peer.comparison import Judge, Verdict
 from ..peer.ncfactor import Ncfactor, PeerRun
 from .commutative import Singular
 from .operators import Operator
-from .results import Factorization, Factorizations
+from .results import Factorization, Factorizations, of_chain
 
 _MOST_MISSING = 1000
 _PEER_START_SECONDS = 10
@@ -28,7 +28,7 @@ class FactorizationCheck:
     #: Whether the product is the operator, up to a scalar.
     product_matches: bool
     #: Each reducible factor, with a factorization of it.
-    reducible: tuple[tuple[Operator, Factorization], ...]
+    reducible: tuple[tuple[Operator, Factorization[Operator]], ...]
 
     @property
     def valid(self) -> bool:
@@ -46,15 +46,14 @@ class FactorizationCheck:
 
 def _check(operator: Operator, verdict: Verdict) -> FactorizationCheck:
     reducible = tuple(
-        (operator._wrap(factor), operator._factorization(*split))
-        for factor, split in verdict.reducible
+        (operator._wrap(factor), of_chain(operator, *split)) for factor, split in verdict.reducible
     )
     return FactorizationCheck(operator._wrap(verdict.product), verdict.proportional, reducible)
 
 
 def check_factorization(
     operator: Operator,
-    claim: Factorization | Iterable[object],
+    claim: Factorization[Operator] | Iterable[object],
     *,
     timeout: float | None = None,
     singular: Singular | None = None,
@@ -75,7 +74,7 @@ class Difference:
 
     #: "wrong_product", "reducible_factor", "missing_from_peer" or "missing_from_singbridge".
     kind: str
-    factorization: Factorization
+    factorization: Factorization[Operator]
     explanation: str
 
 
@@ -83,7 +82,7 @@ class Difference:
 class CrosscheckReport:
     """Our factorizations beside those of ncfactor.lib, compared up to scalars."""
 
-    factorizations: Factorizations
+    factorizations: Factorizations[Operator]
     seconds: float
     #: "finished", "timeout", "error" or "crash".
     peer_status: str
@@ -106,12 +105,12 @@ class CrosscheckReport:
         return any(d.kind == "missing_from_singbridge" for d in self.differences)
 
     @property
-    def only_singbridge(self) -> tuple[Factorization, ...]:
+    def only_singbridge(self) -> tuple[Factorization[Operator], ...]:
         """What only we list."""
         return tuple(d.factorization for d in self.differences if d.kind == "missing_from_peer")
 
     @property
-    def only_peer(self) -> tuple[Factorization, ...]:
+    def only_peer(self) -> tuple[Factorization[Operator], ...]:
         """What only the peer lists."""
         return tuple(d.factorization for d in self.differences if d.kind != "missing_from_peer")
 
@@ -180,7 +179,7 @@ def crosscheck_in_stages(
 
 
 def _compare(
-    judge: Judge, ours: Factorizations, claims: list[list[Poly]]
+    judge: Judge, ours: Factorizations[Operator], claims: list[list[Poly]]
 ) -> tuple[tuple[Difference, ...], int]:
     operator, poset = ours.operator, ours._poset
     matched, differences = set(), []
@@ -197,9 +196,7 @@ def _compare(
             kind, explanation = "missing_from_singbridge", f"{check}; singbridge lacks this chain"
         written = judge.ore.product(factors).leading_coefficient() or judge.ore.field.one
         constant = verdict.product.leading_coefficient() / written
-        differences.append(
-            Difference(kind, operator._factorization(constant, factors), explanation)
-        )
+        differences.append(Difference(kind, of_chain(operator, constant, factors), explanation))
     lacking = (index for index in range(ours.count) if index not in matched)
     explanation = "this factorization is missing from the peer's list; it multiplies back"
     for index in itertools.islice(lacking, _MOST_MISSING):

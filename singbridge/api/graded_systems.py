@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import Generic
 
 from ..deadline import time_limit
 from ..factoring.search import Branch
@@ -10,20 +10,18 @@ from ..factoring.theorem import TheoremSystem
 from ..singular.bridge import default_bridge
 from ..singular.code import SingularPrinter
 from ..singular.computation import Computation
+from .arithmetic import Op
 from .commutative import Polynomial, export
 
-if TYPE_CHECKING:
-    from .operators import Operator
 
-
-class GradedSystem:
+class GradedSystem(Generic[Op]):
     """The system of Theorem 1 for h = p·q, for one choice of the ends of p and q.
 
     p is `left[0]` plus an unknown multiple of each further entry of `left`, and q likewise from
     `right`. `unknowns` names those multiples in order, p's first.
     """
 
-    def __init__(self, operator: Operator, system: tuple[Branch, TheoremSystem]) -> None:
+    def __init__(self, operator: Op, system: tuple[Branch, TheoremSystem]) -> None:
         self._operator = operator
         branch, theorem = system
         self._known: TheoremSystem | None = theorem
@@ -35,9 +33,9 @@ class GradedSystem:
             for split in branch.splits
         )
         #: The highest graded parts of p and q.
-        self.highest: tuple[Operator, ...] = highest
+        self.highest: tuple[Op, ...] = highest
         #: The lowest graded parts of p and q, up to a scalar that is among the unknowns.
-        self.lowest: tuple[Operator, ...] = lowest
+        self.lowest: tuple[Op, ...] = lowest
         self.left, self.right = (
             tuple(operator._wrap(algebra.grading.operator(f, degree)) for degree, f in elements)
             for elements in theorem.elements
@@ -86,7 +84,7 @@ class GradedSystem:
             ]
         )
 
-    def solve(self, *, timeout: float | None = None) -> list[tuple[Operator, Operator]]:
+    def solve(self, *, timeout: float | None = None) -> list[tuple[Op, Op]]:
         """The pairs (p, q), neither of them constant, that the solutions in the field give."""
         with time_limit(timeout):
             return [

@@ -11,7 +11,7 @@ from .algebras import read
 from .operators import Operator
 from .results import Factorization, Factorizations
 
-Outcome = Factorization | Factorizations | SingbridgeError
+Outcome = Factorization[Operator] | Factorizations[Operator] | SingbridgeError
 
 
 def _factor(operator: Operator | str, one: bool, timeout: float | None) -> Outcome:

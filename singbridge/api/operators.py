@@ -2,29 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..algebra.polynomials import Poly, Scalar
+from ..algebra.polynomials import Poly
 from ..deadline import interruptibly, time_limit
 from ..errors import InputError, Interrupted, NotDivisibleError, TimeLimitError
 from ..factoring import engine
 from ..factoring.search import Search
 from ..factoring.theorem import theorem_systems
-from ..interop.latex import LatexPrinter
 from ..methods import rational_factorization
 from ..rational.factorization import has_complete_search
 from ..singular.bridge import default_bridge
 from ..singular.computation import Computation
+from .arithmetic import PolynomialElement
 from .commutative import Polynomial, Singular, export
 from .display import styled
 from .graded_systems import GradedSystem
 from .rational import OverRationalFunctions, RationalFactorization, Solutions, of_lift
-from .results import Factorization, Factorizations
+from .results import Factorization, Factorizations, of_chain
 
 
-class Operator(OverRationalFunctions):
+class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"]):
     """An immutable element of an algebra; call the algebra to make one.
 
     >>> from singbridge import WeylAlgebra
@@ -34,19 +34,6 @@ class Operator(OverRationalFunctions):
     """
 
     __slots__ = ()
-
-    @property
-    def _poly(self) -> Poly:
-        return self._fraction.numerator
-
-    def _wrap(self, polynomial: Poly) -> Operator:
-        return self._algebra._wrap(polynomial)
-
-    def _scalar(self, value: Scalar) -> Operator:
-        return self._wrap(self._presentation.ore.ring.one * value)
-
-    def _factorization(self, constant: Scalar, factors: Iterable[Poly]) -> Factorization:
-        return Factorization(self._scalar(constant), tuple(map(self._wrap, factors)))
 
     def _polynomial_operand(self, other: object) -> Poly:
         value = self._operand(other)
@@ -88,14 +75,6 @@ class Operator(OverRationalFunctions):
         """The coefficient of each monomial, by its exponents in the order of `algebra.gens`."""
         return {e: self._scalar(c) for e, c in self._presentation.ore.ring.terms(self._poly)}
 
-    def leading_coefficient(self) -> Operator:
-        """The scalar of the first term, in the degree-lexicographic order."""
-        return self._scalar(self._poly.leading_coefficient())
-
-    def monic(self) -> Operator:
-        """The multiple with leading coefficient 1; zero stays zero."""
-        return self / self.leading_coefficient() if self else self
-
     def graded_parts(self, *, timeout: float | None = None) -> dict[tuple[int, ...], Polynomial]:
         """For each degree z, the polynomial f of the part f(θ)·M_z; the highest comes first."""
         algebra = self._presentation
@@ -135,10 +114,10 @@ class Operator(OverRationalFunctions):
         method: str = "faces",
         timeout: float | None = None,
         singular: Singular | None = None,
-    ) -> Factorization:
+    ) -> Factorization[Operator]:
         """One factorization into irreducibles. A constant, zero included, has no factors."""
         with self._computing(timeout, singular) as computation:
-            return self._factorization(*engine.one_factorization(computation, self._poly, method))
+            return of_chain(self, *engine.one_factorization(computation, self._poly, method))
 
     def factorizations(
         self,
@@ -146,7 +125,7 @@ class Operator(OverRationalFunctions):
         method: str = "faces",
         timeout: float | None = None,
         singular: Singular | None = None,
-    ) -> Factorizations:
+    ) -> Factorizations[Operator]:
         """All factorizations into irreducibles, up to scalars."""
         with self._computing(timeout, singular) as computation:
             return Factorizations(self, engine.divisor_poset(computation, self._poly, method))
@@ -177,7 +156,7 @@ class Operator(OverRationalFunctions):
 
     def graded_systems(
         self, *, timeout: float | None = None, singular: Singular | None = None
-    ) -> list[GradedSystem]:
+    ) -> list[GradedSystem[Operator]]:
         """The systems of the paper's Theorem 1 that `method="graded"` solves."""
         with self._computing(timeout, singular) as computation:
             if len(computation.grading.parts(self._poly)) < 2:
@@ -190,7 +169,7 @@ class Operator(OverRationalFunctions):
         *,
         timeout: float | None = None,
         singular: Singular | None = None,
-    ) -> RationalFactorization:
+    ) -> RationalFactorization[Operator]:
         """One factorization over K(x). When time runs out, what is left stays unproved."""
         scale = None if premultiplier is None else self._polynomial_operand(premultiplier)
         with self._computing(timeout, singular) as computation:
@@ -239,9 +218,3 @@ class Operator(OverRationalFunctions):
     def format(self, style: str = "text") -> str:
         """As "text" or "latex", or as a script for "singular", "macaulay2" or "sage"."""
         return styled(style, self.__str__, self._formula, self._presentation, lambda: self._poly)
-
-    def __str__(self) -> str:
-        return self._presentation.text(self._poly)
-
-    def _formula(self) -> str:
-        return LatexPrinter(self._presentation).operator(self._poly)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from operator import mul
-from typing import TYPE_CHECKING, Any
+from typing import Any, Generic
 
 from ..algebra.fractions import LeftFraction
 from ..algebra.polynomials import Poly
@@ -15,51 +15,48 @@ from ..deadline import time_limit
 from ..errors import InputError
 from ..interop.latex import LatexPrinter
 from ..rational import euclid, lifts
-from .arithmetic import Element
+from .arithmetic import Element, Op
 from .display import Typeset, latex_lines, latex_product, text_product
 from .results import Factorization
 
-if TYPE_CHECKING:
-    from .operators import Operator
 
-
-class OverRationalFunctions(Element):
+class OverRationalFunctions(Element[Op]):
     """Euclid's algorithm over K(x), in one variable."""
 
     __slots__ = ()
 
     def quo_rem(
         self, divisor: object, *, timeout: float | None = None
-    ) -> tuple[RationalOperator, RationalOperator]:
+    ) -> tuple[RationalOperator[Op], RationalOperator[Op]]:
         """(Q, R) over K(x) with self = Q·divisor + R, and R of lower order than the divisor."""
         with time_limit(timeout):
             quotient, remainder = euclid.quo_rem(self._fraction, self._operand(divisor))
         return RationalOperator(self._algebra, quotient), RationalOperator(self._algebra, remainder)
 
-    def gcrd(self, other: object, *, timeout: float | None = None) -> Operator:
+    def gcrd(self, other: object, *, timeout: float | None = None) -> Op:
         """The greatest common right divisor over K(x), with coprime polynomial coefficients."""
         with time_limit(timeout):
             return self._algebra._wrap(euclid.gcrd(self._fraction, self._operand(other)))
 
-    def lclm(self, other: object, *, timeout: float | None = None) -> Operator:
+    def lclm(self, other: object, *, timeout: float | None = None) -> Op:
         """The least common left multiple over K(x), with coprime polynomial coefficients."""
         with time_limit(timeout):
             return self._algebra._wrap(euclid.lclm(self._fraction, self._operand(other)))
 
 
-class RationalOperator(OverRationalFunctions):
+class RationalOperator(OverRationalFunctions[Op]):
     """An operator over K(x), (1/denominator)·numerator, from `OreAlgebra.rational`."""
 
     __slots__ = ()
     _has_denominators = True
 
     @property
-    def numerator(self) -> Operator:
+    def numerator(self) -> Op:
         """The operator with its denominators cleared."""
         return self._algebra._wrap(self._fraction.numerator)
 
     @property
-    def denominator(self) -> Operator:
+    def denominator(self) -> Op:
         """The polynomial that clears them, from the left."""
         return self._algebra._wrap(self._fraction.denominator)
 
@@ -94,12 +91,12 @@ class RationalOperator(OverRationalFunctions):
 
 
 @dataclass(frozen=True, repr=False)
-class RationalFactorization(Typeset):
+class RationalFactorization(Typeset, Generic[Op]):
     """premultiplier·h = constant·factors[0]·factors[1]···, with factors of positive order."""
 
-    premultiplier: Operator
-    constant: Operator
-    factors: tuple[Operator, ...]
+    premultiplier: Op
+    constant: Op
+    factors: tuple[Op, ...]
     #: For each factor, whether it is proved irreducible over K(x).
     factors_proved: tuple[bool, ...]
 
@@ -109,7 +106,7 @@ class RationalFactorization(Typeset):
         return all(self.factors_proved)
 
     @property
-    def rational_factors(self) -> tuple[RationalOperator, ...]:
+    def rational_factors(self) -> tuple[RationalOperator[Op], ...]:
         """The same factors over K(x). Their product is h, and all but the first are monic."""
         algebra, (constant, factors) = self.constant.algebra, self._lifted()._chain()
         lifted = lifts.PolynomialLift(self.premultiplier._poly, constant, list(factors), [])
@@ -118,8 +115,8 @@ class RationalFactorization(Typeset):
 
     @classmethod
     def from_rational_factors(
-        cls, factors: Iterable[RationalOperator | Operator], *, timeout: float | None = None
-    ) -> RationalFactorization:
+        cls, factors: Iterable[Element[Op]], *, timeout: float | None = None
+    ) -> RationalFactorization[Op]:
         """The polynomial lift. If the product has denominators, h is its numerator."""
         first, *_ = listed = _elements(factors)
         with time_limit(timeout):
@@ -128,7 +125,7 @@ class RationalFactorization(Typeset):
             return of_lift(first, lifts.lift(reduce(mul, fractions).numerator, fractions, proved))
 
     @classmethod
-    def from_lift(cls, premultiplier: object, factors: Iterable[Operator]) -> RationalFactorization:
+    def from_lift(cls, premultiplier: object, factors: Iterable[Op]) -> RationalFactorization[Op]:
         """The factorization of h = (1/premultiplier)·∏ factors."""
         first, *_ = listed = _elements(factors)
         ore = first._presentation.ore
@@ -144,17 +141,19 @@ class RationalFactorization(Typeset):
         lifted = lifts.verified_lift(ore, ore.product(groups), ore.ring.one, groups, proved)
         return of_lift(first, lifted._replace(premultiplier=scale.numerator))
 
-    def _lifted(self) -> Factorization:
+    @property
+    def _is_polynomial(self) -> bool:
+        return self.premultiplier._poly == self.premultiplier._presentation.ore.ring.one
+
+    def _lifted(self) -> Factorization[Op]:
         return Factorization(self.constant, self.factors)
 
     def format(self, style: str = "text") -> str:
         """In a style of `Factorization.format`; a script's h is premultiplier·h."""
         if style == "latex":
-            left = latex_product(
-                "1", [self.premultiplier._formula(), "h"][self.premultiplier == 1 :]
-            )
+            left = latex_product("1", [self.premultiplier._formula(), "h"][self._is_polynomial :])
             lines = [f"{left} = {self._lifted()._formula()}"]
-            if self.premultiplier != 1:
+            if not self._is_polynomial:
                 lines.append(
                     "h = " + latex_product("1", (f._formula() for f in self.rational_factors))
                 )
@@ -170,7 +169,7 @@ class RationalFactorization(Typeset):
 
     def __str__(self) -> str:
         lines = [f"h = {self._lifted()}"]
-        if self.premultiplier != 1:
+        if not self._is_polynomial:
             lines = [f"({self.premultiplier}) * {lines[0]}"]
             lines.append("h = " + text_product("1", self.rational_factors))
         return "\n".join(lines + self._caveats())
@@ -181,14 +180,14 @@ class RationalFactorization(Typeset):
         return self.format("latex")
 
 
-def _elements(factors: Iterable[Element]) -> list[Element]:
+def _elements(factors: Iterable[Element[Op]]) -> list[Element[Op]]:
     listed = list(factors)
     if not listed or not all(isinstance(factor, Element) for factor in listed):
         raise InputError("give the factors as one or more operators")
     return listed
 
 
-def of_lift(element: Element, lifted: lifts.PolynomialLift) -> RationalFactorization:
+def of_lift(element: Element[Op], lifted: lifts.PolynomialLift) -> RationalFactorization[Op]:
     """Wrap a lift in the algebra of `element`."""
     wrap, one = element.algebra._wrap, element._presentation.ore.ring.one
     factors = tuple(map(wrap, lifted.factors))

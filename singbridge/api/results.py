@@ -3,34 +3,33 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import reduce
 from operator import mul
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any, Generic, overload
 
+from ..algebra.polynomials import Poly, Scalar
 from ..algebra.poset import Poset
 from ..deadline import time_limit
 from ..interop.pictures import MOST_NODES, GraphvizError, poset_dot, render
 from ..interop.systems import Chain
+from .arithmetic import Op
 from .display import SHOWN, Typeset, latex_lines, latex_product, styled, text_product
-
-if TYPE_CHECKING:
-    from .operators import Operator
 
 
 @dataclass(frozen=True, repr=False)
-class Factorization(Typeset):
+class Factorization(Typeset, Generic[Op]):
     """constant·factors[0]·factors[1]···, where the constant is an operator of degree 0."""
 
-    constant: Operator
-    factors: tuple[Operator, ...]
+    constant: Op
+    factors: tuple[Op, ...]
 
-    def expand(self) -> Operator:
+    def expand(self) -> Op:
         """The product."""
         return reduce(mul, self.factors, self.constant)
 
-    def monic(self) -> Factorization:
+    def monic(self) -> Factorization[Op]:
         """The same factorization with monic factors, as in the paper."""
         scalars = (factor.leading_coefficient() for factor in self.factors)
         return Factorization(
@@ -58,19 +57,24 @@ class Factorization(Typeset):
     __repr__ = __str__
 
 
-class Factorizations(Typeset):
+def of_chain(operator: Op, constant: Scalar, factors: Iterable[Poly]) -> Factorization[Op]:
+    """Wrap a constant and factors in the algebra of an operator."""
+    return Factorization(operator._scalar(constant), tuple(map(operator._wrap, factors)))
+
+
+class Factorizations(Typeset, Generic[Op]):
     """All factorizations into irreducibles, up to scalars, in a stable order.
 
     They are the maximal chains of the poset of right divisors. Each is built, and multiplied
     back, when it is asked for.
     """
 
-    def __init__(self, operator: Operator, poset: Poset) -> None:
+    def __init__(self, operator: Op, poset: Poset) -> None:
         self._operator = operator
         self._poset = poset
 
     @property
-    def operator(self) -> Operator:
+    def operator(self) -> Op:
         """The operator that was factored."""
         return self._operator
 
@@ -84,7 +88,7 @@ class Factorizations(Typeset):
         """How many right divisors there are, up to scalars, with 1 and the operator."""
         return len(self._poset.covers)
 
-    def right_divisors(self, *, timeout: float | None = None) -> list[Operator]:
+    def right_divisors(self, *, timeout: float | None = None) -> list[Op]:
         """The right divisors, from 1 up; each comes after those that divide it."""
         with time_limit(timeout):
             return list(map(self._operator._wrap, self._poset.divisors()))
@@ -103,17 +107,17 @@ class Factorizations(Typeset):
     def __bool__(self) -> bool:
         return True
 
-    def __iter__(self) -> Iterator[Factorization]:
+    def __iter__(self) -> Iterator[Factorization[Op]]:
         return map(self.__getitem__, range(self.count))
 
     @overload
-    def __getitem__(self, index: int) -> Factorization: ...
+    def __getitem__(self, index: int) -> Factorization[Op]: ...
     @overload
-    def __getitem__(self, index: slice) -> list[Factorization]: ...
-    def __getitem__(self, index: int | slice) -> Factorization | list[Factorization]:
+    def __getitem__(self, index: slice) -> list[Factorization[Op]]: ...
+    def __getitem__(self, index: int | slice) -> Factorization[Op] | list[Factorization[Op]]:
         if isinstance(index, slice):
             return [self[k] for k in range(self.count)[index]]
-        return self._operator._factorization(*self._poset.chain(range(self.count)[index]))
+        return of_chain(self._operator, *self._poset.chain(range(self.count)[index]))
 
     def __contains__(self, item: object) -> bool:
         if not isinstance(item, Factorization) or item.expand() != self._operator:
@@ -170,9 +174,7 @@ class Factorizations(Typeset):
         return _restore, (self._operator, poset.covers, factors)
 
 
-def _restore(
-    operator: Operator, covers: list[list[int]], factors: list[list[Operator]]
-) -> Factorizations:
+def _restore(operator: Op, covers: list[list[int]], factors: list[list[Op]]) -> Factorizations[Op]:
     ore = operator._presentation.ore
     known = {covers.index([]): ore.ring.one} | {0: operator._poly}
     return Factorizations(operator, Poset(ore, covers, lambda n, k: factors[n][k]._poly, known))

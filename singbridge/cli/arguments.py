@@ -94,6 +94,9 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
         "--graph", metavar="FILE", help="draw the divisors: .svg, .png, .pdf or .dot"
     )
     explain = command("explain", "show the graded parts, splits, systems and Singular code")
+    explain.add_argument(
+        "--rational", action="store_true", help="show why each factor over K(x) is irreducible"
+    )
     batch = command("batch", "factor one operator a line, into JSON Lines", timeout=300)
     _amount_options(batch)
     batch.add_argument("file", nargs="?", default="-", help="the input (default: standard input)")

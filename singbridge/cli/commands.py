@@ -6,7 +6,7 @@ import argparse
 import json
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from .. import __version__
 from ..api.algebras import Reading, WeylAlgebra, read
 from ..api.checking import check_factorization, crosscheck, crosscheck_in_stages
 from ..api.commutative import Singular
+from ..api.operators import Operator
 from ..api.rational import RationalFactorization
 from ..api.results import Factorizations
 from ..deadline import time_limit
@@ -39,8 +40,10 @@ def _read(options: argparse.Namespace) -> Reading:
 
 
 @contextmanager
-def _working(timeout: float | None = None) -> Iterator[None]:
-    observer = Observer()
+def _working(
+    timeout: float | None = None, trace: Callable[[str], None] | None = None
+) -> Iterator[None]:
+    observer = Observer(trace=trace)
 
     def status() -> str:
         counts = f"{observer.branches:,} branches tried, {observer.divisors:,} divisors found"
@@ -68,7 +71,7 @@ def _emit_json(reading: Reading, record: records.Record) -> None:
     print(json.dumps(record | records.reading_record(reading)))
 
 
-def _count_text(answer: Factorizations, limit: int | None) -> str:
+def _count_text(answer: Factorizations[Operator], limit: int | None) -> str:
     if answer.divisor_count == 1:
         return "1 factorization: h is a constant, and has no factors"
     text = f"{answer.count} factorization{'s' * (answer.count > 1)}"
@@ -108,7 +111,10 @@ def run_factor(options: argparse.Namespace, singular: Singular) -> int:
 
 
 def _emit_all(
-    options: argparse.Namespace, reading: Reading, answer: Factorizations, limit: int | None
+    options: argparse.Namespace,
+    reading: Reading,
+    answer: Factorizations[Operator],
+    limit: int | None,
 ) -> None:
     if options.format == "json":
         _emit_json(reading, records.answer_record(answer, limit))
@@ -120,7 +126,7 @@ def _emit_all(
         _emit(options, reading, answer.format(options.format, limit), _count_text(answer, limit))
 
 
-def _write_graph(answer: Factorizations, path: Path) -> None:
+def _write_graph(answer: Factorizations[Operator], path: Path) -> None:
     suffix, dot = path.suffix.lower(), answer.dot()
     content = render(dot, suffix[1:]) if suffix in _PICTURES else dot.encode()
     try:
@@ -131,6 +137,8 @@ def _write_graph(answer: Factorizations, path: Path) -> None:
 
 def run_explain(options: argparse.Namespace, singular: Singular) -> int:
     """`singbridge explain`."""
+    if options.rational:
+        return _explain_rational(options, singular)
     with time_limit(options.timeout), observed(Observer(trace=print)):
         reading = _read(options)
         parts = reading.operator.graded_parts()
@@ -147,6 +155,15 @@ def run_explain(options: argparse.Namespace, singular: Singular) -> int:
         )
         answer = reading.operator.factorizations(method=options.method, singular=singular)
     print(f"\n{_count_text(answer, None)}\n{answer}")
+    return 0
+
+
+def _explain_rational(options: argparse.Namespace, singular: Singular) -> int:
+    reasons: list[str] = []
+    with _working(options.timeout, reasons.append):
+        reading = _read(options)
+        answer = reading.operator.rational_factorization(singular=singular)
+    print(*_header(reading), answer, *reasons, sep="\n")
     return 0
 
 

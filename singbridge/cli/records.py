@@ -16,7 +16,7 @@ from ..api.results import Factorization, Factorizations
 from ..errors import InputError, ParseError, SingbridgeError, TimeLimitError
 
 Record = dict[str, Any]
-Answer = Factorization | Factorizations | RationalFactorization
+Answer = Factorization[Operator] | Factorizations[Operator] | RationalFactorization[Operator]
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,9 @@ def reading_record(reading: Reading) -> Record:
     }
 
 
-def factorization_record(factorization: Factorization | RationalFactorization) -> Record:
+def factorization_record(
+    factorization: Factorization[Operator] | RationalFactorization[Operator],
+) -> Record:
     """A constant and factors."""
     return {
         "constant": str(factorization.constant),

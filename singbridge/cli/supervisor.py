@@ -7,6 +7,7 @@ import io
 import os
 import signal
 import sys
+import time
 import traceback
 from collections.abc import Callable
 from typing import NoReturn, TextIO
@@ -21,10 +22,10 @@ _LONGEST_ALARM = 10**8
 _is_child = False
 
 
-def restart_clock(timeout: float | None) -> None:
+def restart_clock(timeout: float | None, grace: float = GRACE_SECONDS) -> None:
     """In a supervised command, let the kernel end it once this limit is overrun."""
     if _is_child and timeout is not None:
-        signal.setitimer(signal.ITIMER_REAL, min(timeout + GRACE_SECONDS, _LONGEST_ALARM))
+        signal.setitimer(signal.ITIMER_REAL, min(timeout + grace, _LONGEST_ALARM))
 
 
 def supervised(command: Callable[[], int], timeout: float | None) -> int:
@@ -32,10 +33,12 @@ def supervised(command: Callable[[], int], timeout: float | None) -> int:
 
     This forks, so it is only for a process that has no threads yet.
     """
+    # The user's clock began before Python had started.
+    grace = min(max(0.85 - time.process_time(), GRACE_SECONDS / 2), GRACE_SECONDS)
     watched, lifeline = os.pipe()
     if (pid := os.fork()) == 0:
         os.close(lifeline)
-        _child(command, timeout, watched)
+        _child(command, timeout, grace, watched)
     try:
         status = os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
     except KeyboardInterrupt:
@@ -52,7 +55,9 @@ def supervised(command: Callable[[], int], timeout: float | None) -> int:
     raise death_error(status)
 
 
-def _child(command: Callable[[], int], timeout: float | None, lifeline: int) -> NoReturn:
+def _child(
+    command: Callable[[], int], timeout: float | None, grace: float, lifeline: int
+) -> NoReturn:
     global _is_child
     status, _is_child = 1, True
     try:
@@ -60,7 +65,7 @@ def _child(command: Callable[[], int], timeout: float | None, lifeline: int) -> 
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
         if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
             signal.signal(signal.SIGINT, signal.SIG_DFL)
-        restart_clock(timeout)
+        restart_clock(timeout, grace)
         sys.stdout, sys.stderr = _private(sys.stdout), _private(sys.stderr)
         status = command()
     except BaseException:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from functools import reduce
 
-from ..algebra.bounded import gcd
+from ..algebra.bounded import gcd, times
 from ..algebra.fractions import LeftFraction
 from ..algebra.ore import OreRing
 from ..algebra.polynomials import Poly
+from ..algebra.skew import Dense, ExactSkew, from_dense, skew_of, to_dense
 from ..errors import InputError
 
 
@@ -26,41 +27,35 @@ def primitive(ore: OreRing, operator: Poly) -> Poly:
     return ore.normalize(operator / content)
 
 
-def quo_rem(dividend: LeftFraction, divisor: LeftFraction) -> tuple[LeftFraction, LeftFraction]:
-    """(Q, R) with dividend = Q·divisor + R, and R of lower order than the divisor."""
-    ore = dividend.ore
+def _dense(*operators: LeftFraction) -> tuple[ExactSkew, list[Dense]]:
+    ore = operators[0].ore
     if ore.n != 1:
         raise InputError("division with remainder needs an algebra in one variable")
-    if not divisor.numerator:
+    return skew_of(ore), [to_dense(ore, operator.numerator) for operator in operators]
+
+
+def quo_rem(dividend: LeftFraction, divisor: LeftFraction) -> tuple[LeftFraction, LeftFraction]:
+    """(Q, R) with dividend = Q·divisor + R, and R of lower order than the divisor."""
+    ore, (skew, (above, below)) = dividend.ore, _dense(dividend, divisor)
+    if not below:
         raise InputError("division by zero")
-    quotient = LeftFraction.of(ore, ore.ring.zero)
-    while (excess := ore.order(dividend.numerator) - ore.order(divisor.numerator)) >= 0:
-        power = LeftFraction.of(ore, ore.ring.gens[1] ** excess)
-        raised = power * divisor
-        scale = leading_function(dividend) * leading_function(raised).inverse()
-        quotient, dividend = quotient + scale * power, dividend - scale * raised
-    return quotient, dividend
-
-
-def _euclid(first: LeftFraction, second: LeftFraction) -> tuple[LeftFraction, LeftFraction]:
-    """The last nonzero remainder, and the U for which U·first is a left multiple of second."""
-    ore = first.ore
-    previous, current = (LeftFraction.of(ore, c) for c in (ore.ring.one, ore.ring.zero))
-    while second.numerator:
-        quotient, remainder = quo_rem(first, second)
-        previous, current = current, previous - quotient * current
-        if remainder.numerator:  # monic remainders stay small
-            scale = leading_function(remainder).inverse()
-            remainder, current = scale * remainder, scale * current
-        first, second = second, remainder
-    return first, current
+    scale, quotient, remainder = skew.divide(above, below)
+    denominator = times(from_dense(ore, [scale]), dividend.denominator)
+    numerator = ore.multiply(from_dense(ore, quotient), divisor.denominator)
+    return (
+        LeftFraction.of(ore, numerator, denominator),
+        LeftFraction.of(ore, from_dense(ore, remainder), denominator),
+    )
 
 
 def gcrd(first: LeftFraction, second: LeftFraction) -> Poly:
     """The greatest common right divisor, as a primitive polynomial operator."""
-    return primitive(first.ore, _euclid(first, second)[0].numerator)
+    skew, (a, b) = _dense(first, second)
+    return first.ore.normalize(from_dense(first.ore, skew.gcrd(a, b) if a or b else []))
 
 
 def lclm(first: LeftFraction, second: LeftFraction) -> Poly:
     """The least common left multiple, as a primitive polynomial operator."""
-    return primitive(first.ore, (_euclid(first, second)[1] * first).numerator)
+    skew, (a, b) = _dense(first, second)
+    multiple = skew.primitive(skew.multiply(skew.annihilator(a, b), a)) if a and b else []
+    return first.ore.normalize(from_dense(first.ore, multiple))

@@ -10,11 +10,11 @@ from ..algebra.bounded import times
 from ..algebra.fields import RATIONALS
 from ..algebra.ore import OreRing
 from ..algebra.polynomials import Poly
-from ..algebra.skew import Dense, ExactSkew, from_dense, to_dense
+from ..algebra.skew import Dense, ExactSkew, from_dense, skew_of, to_dense
 from ..deadline import check_deadline, grace_period
 from ..errors import LimitError, SingbridgeError, TimeLimitError, VerificationError
 from ..singular.computation import Computation
-from .lifts import PolynomialLift, verified_lift
+from .lifts import PolynomialLift, unfactored, verified_lift
 from .outcomes import Irreducible, UndecidedError
 from .splitting import split
 
@@ -29,11 +29,6 @@ class Piece(NamedTuple):
 def has_complete_search(ore: OreRing) -> bool:
     """Whether the algebra is differential or recurrence operators in one variable over Q."""
     return ore.n == 1 and ore.field is RATIONALS and ore.rules[0].name in ("weyl", "shift")
-
-
-def skew_of(ore: OreRing) -> ExactSkew:
-    """The same algebra, for operators as lists."""
-    return ExactSkew(ore.field, ore.rules[0].name == "weyl")
 
 
 def _quotient(skew: ExactSkew, operator: Dense, right: Dense) -> Dense:
@@ -79,30 +74,33 @@ def composition_series(computation: Computation, skew: ExactSkew, operator: Dens
 def factor_over_rational_functions(computation: Computation, operator: Poly) -> PolynomialLift:
     """For an algebra that `has_complete_search`."""
     ore, skew = computation.ore, skew_of(computation.ore)
-    with grace_period():
+    try:
         dense = to_dense(ore, operator)
-        primitive = skew.primitive(dense)
-    pieces = composition_series(computation, skew, primitive)[::-1]
-    with grace_period():
-        factors, shift, lead = [piece.operator for piece in pieces], 0, skew.one
-        for factor in factors:
-            lead = times(
-                lead, factor[-1] if skew.is_differential else skew.sigma(factor[-1], shift)
-            )
-            shift += len(factor) - 1
-        content, premultiplier = skew.line.ratio(dense[-1], lead)
-        factors[0] = [times(content, coefficient) for coefficient in factors[0]]
-        proved = [isinstance(p.status, Irreducible) or len(p.operator) == 2 for p in pieces]
-        lifted = verified_lift(
-            ore,
-            operator,
-            ore.normalize(from_dense(ore, [premultiplier])),
-            [from_dense(ore, factor) for factor in factors],
-            proved,
-        )
-        if computation.trace:
-            _explain(computation, lifted.factors, pieces)
-        return lifted
+        pieces = composition_series(computation, skew, skew.primitive(dense))[::-1]
+        with grace_period():
+            lifted = _assembled(ore, skew, operator, dense[-1], pieces)
+            if computation.trace:
+                _explain(computation, lifted.factors, pieces)
+            return lifted
+    except TimeLimitError:
+        return unfactored(ore, operator)
+
+
+def _assembled(
+    ore: OreRing, skew: ExactSkew, operator: Poly, leading: Poly, pieces: Sequence[Piece]
+) -> PolynomialLift:
+    """The leading coefficients show the function that is left over."""
+    factors, shift, lead = [piece.operator for piece in pieces], 0, skew.one
+    for factor in factors:
+        lead = times(lead, skew.sigma(factor[-1], shift))
+        shift += len(factor) - 1
+    content, denominator = skew.line.ratio(leading, lead)
+    factors[0] = [times(content, coefficient) for coefficient in factors[0]]
+    premultiplier = ore.normalize(from_dense(ore, [denominator]))
+    proved = [isinstance(p.status, Irreducible) or len(p.operator) == 2 for p in pieces]
+    return verified_lift(
+        ore, operator, premultiplier, [from_dense(ore, f) for f in factors], proved
+    )
 
 
 def _explain(computation: Computation, factors: Sequence[Poly], pieces: Sequence[Piece]) -> None:

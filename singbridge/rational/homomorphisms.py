@@ -210,10 +210,10 @@ def multiples(
         below, above = rows[-1]
         if skew.is_differential:
             above = skew.combine(below, skew.raised(above), -skew.derivative(below), above)
+            below = times(below, below)
         else:
-            above = skew.raised(above)
+            above, below = skew.raised(above), skew.sigma(below)
         scale, _, above = skew.divide(above, modulus)
-        below = times(below, below) if skew.is_differential else skew.sigma(below)
         *above, below = skew.primitive([*above, times(scale, below)])
         rows.append((below, above))
     return rows

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from ..algebra.keys import Key
 from ..algebra.polynomials import Poly, Scalar
 from ..algebra.univariate import Ratio, Univariate, degree
 from ..local.places import ExponentClass, LocalData, Place
@@ -44,11 +45,17 @@ def _polar_parts(line: Univariate, place: Place, polynomial: Poly) -> Iterator[C
         yield Choice(line.sum_of_ratios(parts), -residue)
 
 
+def _rank(line: Univariate, part: Poly) -> tuple[bool, int, Key]:
+    """Solutions are listed by their polynomial parts, those without one last."""
+    return not part, degree(part), Key(line.x - part.leading_coefficient())
+
+
 def hyperexponential_choices(local: LocalData) -> Choices:
     """The choices at all places; the finite ones are left out if there is none at infinity."""
     line, at_infinity = local.skew.line, []
     for group, exponent in least_exponents(local.infinity):
         part = line.ring.from_terms({(s - 1,): -c for s, c in group.sheet.exponential})
         at_infinity.append(Choice(Ratio(part, line.one), -exponent))
+    at_infinity.sort(key=lambda choice: _rank(line, choice.certificate.numerator))
     places = local.finite if at_infinity else []
     return at_infinity, [list(_polar_parts(line, p, p.polynomial or line.one)) for p in places]

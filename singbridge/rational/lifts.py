@@ -9,7 +9,7 @@ from ..algebra.bounded import times
 from ..algebra.fractions import LeftFraction
 from ..algebra.ore import OreRing
 from ..algebra.polynomials import Poly, Scalar
-from ..deadline import check_deadline
+from ..deadline import check_deadline, grace_period
 from ..errors import InputError, VerificationError
 from .euclid import leading_function, primitive
 
@@ -34,6 +34,12 @@ def verified_lift(
     if product * constant != target:
         raise VerificationError("a rational factorization does not multiply back")
     return PolynomialLift(premultiplier, constant, normalized, proved)
+
+
+def unfactored(ore: OreRing, operator: Poly) -> PolynomialLift:
+    """The operator as its one factor, which is the answer when there is no time for more."""
+    with grace_period():
+        return verified_lift(ore, operator, ore.ring.one, [operator], [ore.order(operator) == 1])
 
 
 def lift(operator: Poly, factors: Sequence[LeftFraction], proved: list[bool]) -> PolynomialLift:

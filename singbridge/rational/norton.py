@@ -28,7 +28,7 @@ from .outcomes import Factor, UndecidedError
 _LADDER = 3
 _LOWEST_RUNG = 6
 # The work grows with the square of the number of terms; this many take minutes.
-_MOST_TERMS = 200_000
+_MOST_TERMS = 100_000
 _WIDEST_CLASS = 20_000
 _SPARE_TERMS = 24
 
@@ -196,6 +196,10 @@ class NortonSearch:
         None means a relation that gave no factor: it comes from an endomorphism, or from too few
         terms, which more `effort` cures.
         """
+        if max(bounds) * self.local.order > _MOST_TERMS:
+            raise UndecidedError(
+                f"a factor could have the degree {max(bounds):,}, too high to search"
+            )
         stream = reductions(self.witness.sheet.field)
         for _, outcome in images_of(
             lambda reduction: self._search(reduction, bounds, effort), stream

@@ -10,10 +10,10 @@ from ..algebra.keys import Key
 from ..algebra.ore import OreRing
 from ..algebra.polynomials import Poly
 from ..algebra.poset import Poset
-from ..deadline import check_deadline, grace_period
+from ..deadline import check_deadline
 from ..errors import TimeLimitError
 from ..singular.computation import Computation
-from .lifts import PolynomialLift, positive_order_groups, verified_lift
+from .lifts import PolynomialLift, positive_order_groups, unfactored, verified_lift
 
 # The polynomial engine: the right divisors of an operator.
 Divisors = Callable[[Poly], Poset]
@@ -66,8 +66,7 @@ def search_premultipliers(
 ) -> PolynomialLift:
     """The first candidate with the most factors; the best so far if time runs out."""
     ore = computation.ore
-    with grace_period():
-        best = verified_lift(ore, operator, ore.ring.one, [operator], [ore.order(operator) == 1])
+    best = unfactored(ore, operator)
     try:
         for candidate in _candidates(computation, operator):
             if all(best.proved):

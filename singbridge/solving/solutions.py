@@ -12,11 +12,10 @@ from sympy.integrals.rationaltools import ratint, ratint_ratpart
 from ..algebra.fields import normalize
 from ..algebra.keys import Key
 from ..algebra.polynomials import Poly
-from ..algebra.skew import Dense, ExactSkew, to_dense
+from ..algebra.skew import Dense, ExactSkew, skew_of, to_dense
 from ..algebra.univariate import Ratio, degree, modular_inverse
 from ..deadline import check_deadline
 from ..local.places import LocalData
-from ..rational.factorization import skew_of
 from ..rational.first_order import FirstOrderSearch, annihilator
 from ..singular.computation import Computation
 

@@ -1,0 +1,168 @@
+"""Factoring over Q(x) at high order: planted factors, and each tool against what it must allow."""
+
+import math
+import random
+
+import pytest
+from flint import nmod_poly
+from planted import DIFFERENTIAL, RECURRENCE, gauged, irreducible, planted
+from support import run
+
+from singbridge import ShiftAlgebra, WeylAlgebra
+from singbridge.algebra import reduction
+from singbridge.algebra.skew import skew_of, to_dense
+from singbridge.algebra.univariate import degree
+from singbridge.local import pade
+from singbridge.local.bounds import DegreeBounds
+from singbridge.local.curvature import curvatures
+from singbridge.local.newton import subset_sums
+from singbridge.local.places import LocalData
+from singbridge.rational import splitting
+from singbridge.rational.homomorphisms import homomorphisms
+from singbridge.singular.bridge import default_bridge
+from singbridge.singular.computation import Computation
+
+A, S = WeylAlgebra("x", "D"), ShiftAlgebra("x", "D")
+both_rules = pytest.mark.parametrize("algebra", [A, S], ids=["weyl", "shift"])
+
+
+def orders(h):
+    found = h.rational_factorization()
+    assert found.proved
+    assert found.premultiplier * h == math.prod(found.factors, start=found.constant)
+    return sorted(factor.order() for factor in found.factors)
+
+
+def local_data(h):
+    ore = h._presentation.ore
+    skew, computation = skew_of(ore), Computation(h._presentation, default_bridge())
+    return LocalData(computation, skew, skew.primitive(to_dense(ore, h._poly)))
+
+
+@both_rules
+@pytest.mark.parametrize(
+    ("kind", "sizes"),
+    [
+        *((kind, sizes) for kind in ("product", "lclm", "gauge") for sizes in ([2, 3], [1, 2, 4])),
+        ("product", [6, 6]),
+        ("product", [3, 1, 4, 2, 2]),
+        ("lclm", [5, 3, 4]),
+        ("gauge", [4, 2, 6]),
+        ("lclm gauge", [2, 3, 1]),
+        ("lclm twins", [2, 2]),
+        ("lclm twins", [2, 2, 2]),
+        ("lclm twins", [3, 3]),
+        ("product twins", [2, 2, 2]),
+        ("product twins", [4, 4, 4]),
+        ("gauge twins", [2, 2, 1]),
+    ],
+    ids=str,
+)
+def test_planted_orders(algebra, kind, sizes):
+    for seed in range(3 if sum(sizes) < 8 else 1):
+        assert orders(planted(algebra, sizes, kind, seed)) == sorted(sizes)
+
+
+@both_rules
+def test_series_alone_decide_the_building_blocks_and_their_products(algebra, monkeypatch):
+    monkeypatch.setattr(splitting, "_FEW_CHOICES", -1)
+    monkeypatch.setattr(splitting, "subset_sums", lambda blocks: set(range(20)))
+    generator, table = random.Random(0), DIFFERENTIAL if algebra is A else RECURRENCE
+    for order, texts in table.items():
+        for text in texts:
+            h = algebra.read(text.replace("k", "3")).operator
+            assert orders(gauged(h, generator)) == [order]
+            assert orders(h * irreducible(algebra, generator, 1)) == [1, order]
+
+
+@pytest.mark.parametrize(
+    ("base", "copies"),
+    [(A("D^2 + x^2 + 3"), 2), (A("D^3 + x*D + 2*x^3 + 1"), 3), (S("D^2 + x*D + x^2 + 1"), 2)],
+    ids=str,
+)
+def test_isomorphic_factors_without_rational_local_data(base, copies):
+    generator = random.Random(1)
+    h = gauged(base, generator)
+    while h.order() < copies * base.order():
+        h = h.lclm(gauged(base, generator))
+    assert orders(gauged(h, generator)) == [base.order()] * copies
+    local = local_data(h)
+    assert len(homomorphisms(local, local).numerators) == copies**2
+    assert len(homomorphisms(local_data(base), local).numerators) == copies
+
+
+@pytest.mark.parametrize(("a", "expected"), [(5, [4]), (1, [2, 2]), (-2, [2, 2]), (-1, [4])])
+def test_a_quaternion_algebra_splits_when_its_conic_has_a_point(a, expected):
+    """The endomorphisms are the algebra (a, 3): 3 is a norm from Q(√a) for a = 1 and a = −2."""
+    h = A(f"D^4 - 2*({a}+3*x^2)*D^2 - 12*x*D + ({a}+3*x^2)^2 - 9")
+    assert orders(h) == orders(gauged(h, random.Random(0))) == expected
+
+
+@both_rules
+def test_bounds_hold_for_planted_factors(algebra):
+    generator = random.Random(2)
+    for _ in range(40):
+        left, right = (irreducible(algebra, generator, generator.randint(1, 3)) for _ in range(2))
+        right = gauged(right, generator)
+        local, k = local_data(left.lclm(right)), right.order()
+        if local.order == k:
+            continue
+        factor = local_data(right).operator
+        assert DegreeBounds(local, adjoint=False).of_factor(k) >= max(map(degree, factor))
+        complement = local.skew.complement(local.operator, factor)
+        bound = DegreeBounds(local, adjoint=True).of_factor(local.order - k)
+        assert bound >= max(map(degree, complement))
+        assert all(k in subset_sums(place.blocks(absolute=False)) for place in local.places)
+        for _, curvature in zip(range(6 * (algebra is A)), curvatures(local.skew, local.operator)):
+            assert k in subset_sums(curvature.degrees)
+
+
+def test_the_curvature_of_constant_coefficients_is_the_operator_itself():
+    local = local_data(A("D^12 + 3*D^5 - D + 7"))
+    for _, (prime, _, degrees) in zip(range(9), curvatures(local.skew, local.operator)):
+        factors = nmod_poly([7, -1, 0, 0, 0, 3, *[0] * 6, 1], prime).factor()[1]
+        assert degrees == sorted(f.degree() for f, count in factors for _ in range(count))
+
+
+@pytest.mark.parametrize("step", [1, 3])
+def test_hermite_pade(step):
+    generator, prime = random.Random(step), 2**61 - 1
+
+    def series(length):
+        return nmod_poly([generator.randrange(prime) for _ in range(length)], prime)
+
+    def spread(f):
+        return f.compose(nmod_poly([0] * step + [1], prime))
+
+    given, coefficients = [series(90), series(90)], [series(8), series(8)]
+    given.append(-sum(spread(c) * f for c, f in zip(coefficients, given)))
+    assert pade.least_degree(given, step, 6, 90) is None
+    assert pade.least_degree(given, step, 20, 90) == 7
+    *found, last = pade.relation(given, step, 7, 90)
+    assert found == [c * last for c in coefficients]
+
+
+def test_an_unlucky_prime_changes_nothing():
+    p = next(reduction.word_primes())
+    airy, other = A("D^2 - x"), A(f"{p}*x*D^2 + D + x")
+    assert orders(airy * other) == orders(other * airy) == [2, 2]
+    # These two are reducible modulo the first prime.
+    assert orders(A(f"((x*D)^2 - x*(x*D + 1/2)^2)^2 + {p}*x")) == [4]
+    assert orders(S(f"(D^2 - x*D - 1)^2 + {p}")) == [4]
+
+
+def test_large_integer_exponents():
+    assert orders(A("x*D^2 + (1-x)*D + 400")) == [1, 1]
+    assert orders(A("x*D^2 + (1-x)*D - 401")) == [1, 1]
+    assert orders(S("(x+1)*D^2 - (x+302)*D + 300")) == orders(S("(x+1)*D^2 - (x+32)*D + 30"))
+    assert orders(A("(x*D)^4 + x^2*(x*D + 10^9)*(x*D + 1/3) + x")) == [4]
+    assert not A("x*D^2 + (1-x)*D + 10^9").rational_factorization().proved
+
+
+def test_explain_gives_the_reasons():
+    text = run("explain", "--rational", "((x*Dx)^4 - x*(x*Dx+1/2)^4)*(Dx^2 - x)").stdout
+    assert text.count("is irreducible:") == 2
+    for part in ("take x = ", "the exponents", "degree at most", "modulo 46116", "sets of sizes 2"):
+        assert part in text
+    text = run("explain", "--rational", "x*Dx^2 + (1-x)*Dx + 10^9").stdout
+    assert "is not proved irreducible: " in text

@@ -1,0 +1,47 @@
+"""Imports point one way, also those that are only for types or inside a function."""
+
+import ast
+import graphlib
+
+from support import ROOT
+
+LAYERS = [
+    ["errors", "limits", "lazy", "threads", "memory", "deadline", "worker"],
+    ["algebra"],
+    ["singular"],
+    ["notation"],
+    ["local"],
+    ["factoring", "rational"],
+    ["methods"],
+    ["interop"],
+    ["solving", "peer"],
+    ["api"],
+    ["cli"],
+]
+LEVELS = {name: level for level, names in enumerate(LAYERS) for name in names}
+
+
+def imports():
+    graph = {}
+    for path in (ROOT / "singbridge").rglob("[!_]*.py"):
+        module = path.relative_to(ROOT / "singbridge").with_suffix("").parts
+        graph[module] = set()
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                base = (
+                    *module[: -node.level],
+                    *(node.module or "").split(".")[: 9 * bool(node.module)],
+                )
+                graph[module] |= {base, *((*base, alias.name) for alias in node.names)}
+    return {module: targets & graph.keys() for module, targets in graph.items()}
+
+
+def test_no_module_imports_in_a_circle():
+    graph = imports()
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(graph) > 100
+
+
+def test_packages_import_only_from_lower_layers():
+    pairs = {(module[0], target[0]) for module, targets in imports().items() for target in targets}
+    upward = [(a, b) for a, b in pairs if a != b and LEVELS[a] <= LEVELS[b] and LEVELS[b]]
+    assert upward == []
