@@ -132,6 +132,12 @@ class Skew(ABC, Generic[Coefficient]):
             previous, current = current, (joined[: len(rest)], joined[len(rest) :])
         return current[1]
 
+    def lclm(
+        self, first: Sequence[Coefficient], second: Sequence[Coefficient]
+    ) -> list[Coefficient]:
+        """The least common left multiple of two operators that are not zero."""
+        return self.primitive(self.multiply(self.annihilator(first, second), first))
+
     def adjoint(self, operator: Sequence[Coefficient]) -> list[Coefficient]:
         """The image under D ↦ −D; or under S ↦ 1/S, and then multiplied by S^order."""
         if not self.is_differential:

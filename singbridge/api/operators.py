@@ -12,7 +12,7 @@ from ..errors import InputError, Interrupted, NotDivisibleError, TimeLimitError
 from ..factoring import engine
 from ..factoring.search import Search
 from ..factoring.theorem import theorem_systems
-from ..methods import rational_factorization
+from ..methods import rational_factorization, splitter
 from ..rational.factorization import has_complete_search
 from ..singular.bridge import default_bridge
 from ..singular.computation import Computation
@@ -117,7 +117,9 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
     ) -> Factorization[Operator]:
         """One factorization into irreducibles. A constant, zero included, has no factors."""
         with self._computing(timeout, singular) as computation:
-            return of_chain(self, *engine.one_factorization(computation, self._poly, method))
+            return of_chain(
+                self, *engine.one_factorization(computation, self._poly, splitter(method))
+            )
 
     def factorizations(
         self,
@@ -128,7 +130,9 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
     ) -> Factorizations[Operator]:
         """All factorizations into irreducibles, up to scalars."""
         with self._computing(timeout, singular) as computation:
-            return Factorizations(self, engine.divisor_poset(computation, self._poly, method))
+            return Factorizations(
+                self, engine.divisor_poset(computation, self._poly, splitter(method))
+            )
 
     def right_divisors(
         self,
@@ -152,7 +156,7 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
     ) -> bool:
         """Whether it is neither a constant nor a product of two operators that are not."""
         with self._computing(timeout, singular) as computation:
-            return engine.is_irreducible(computation, self._poly, method)
+            return engine.is_irreducible(computation, self._poly, splitter(method))
 
     def graded_systems(
         self, *, timeout: float | None = None, singular: Singular | None = None

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from .. import __version__
 from ..algebra.rules import RULES
 from ..api.display import SHOWN, STYLES
-from ..factoring.engine import METHODS
+from ..methods import METHODS
 from ..singular.bridge import ALGORITHMS
 
 ALGEBRA_FIELDS = (

@@ -57,6 +57,12 @@ def shear(search: Search) -> Change | None:
     return None
 
 
+def fourier(search: Search) -> Change:
+    """x ↦ −D and D ↦ x."""
+    x, d = _generators(search)
+    return _change(search, (-d, x), (d, -x))
+
+
 def centre(search: Search) -> Change | None:
     """Translate the most repeated roots of both leading coefficients to 0; and exchange x and D
     by the Fourier map if the coefficient of the highest power of x has more divisors."""

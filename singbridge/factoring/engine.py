@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from ..algebra.keys import Key
 from ..algebra.polynomials import Poly, Scalar
 from ..algebra.poset import Poset, order_divisors
 from ..deadline import grace_period
-from ..errors import InputError, TimeLimitError, VerificationError
+from ..errors import TimeLimitError, VerificationError
 from ..singular.computation import Computation
 from .graded import GradedOperator
 from .search import Search
-from .singularities import ordinary_splits
-from .theorem import theorem_splits
 
-METHODS = ("faces", "graded")
+# Gives the proper splits of an operator that is not graded, with repetitions.
+Splitter = Callable[[Search], Iterator[tuple[Poly, Poly]]]
 
 
 def _as_graded(computation: Computation, operator: Poly) -> GradedOperator | None:
@@ -30,22 +29,14 @@ def _as_graded(computation: Computation, operator: Poly) -> GradedOperator | Non
     return GradedOperator(grading, degree, factors)
 
 
-def _splits(computation: Computation, operator: Poly, method: str) -> Iterator[tuple[Poly, Poly]]:
-    """The proper splits of an operator that is not graded, with repetitions."""
-    if operator.total_degree() < 2:
-        return iter(())
-    search = Search(computation, operator)
-    return theorem_splits(search) if method == "graded" else ordinary_splits(search)
+def _splits(
+    computation: Computation, operator: Poly, splitter: Splitter
+) -> Iterator[tuple[Poly, Poly]]:
+    return iter(()) if operator.total_degree() < 2 else splitter(Search(computation, operator))
 
 
-def _check_method(method: str) -> None:
-    if method not in METHODS:
-        raise InputError(f"method must be one of {', '.join(map(repr, METHODS))}, not {method!r}")
-
-
-def divisor_poset(computation: Computation, operator: Poly, method: str = "faces") -> Poset:
+def divisor_poset(computation: Computation, operator: Poly, splitter: Splitter) -> Poset:
     """The right divisors of an operator; a constant, zero included, has only itself."""
-    _check_method(method)
     ore = computation.ore
     if operator.is_constant():
         return Poset(ore, [[]], lambda node, k: operator, {0: operator})
@@ -53,7 +44,7 @@ def divisor_poset(computation: Computation, operator: Poly, method: str = "faces
     try:
         if graded := _as_graded(computation, operator):
             return graded.poset(operator)
-        for left, right in _splits(computation, operator, method):
+        for left, right in _splits(computation, operator, splitter):
             right = ore.normalize(right)
             found[Key(right)] = left, right
             computation.observer.divisors = len(found)
@@ -64,10 +55,9 @@ def divisor_poset(computation: Computation, operator: Poly, method: str = "faces
 
 
 def one_factorization(
-    computation: Computation, operator: Poly, method: str = "faces"
+    computation: Computation, operator: Poly, splitter: Splitter
 ) -> tuple[Scalar, list[Poly]]:
     """Stop at the first proper split, and go on with both parts."""
-    _check_method(method)
     ore = computation.ore
     pending = [] if operator.is_constant() else [ore.normalize(operator)]
     factors: list[Poly] = []
@@ -76,7 +66,7 @@ def one_factorization(
             if graded := _as_graded(computation, pending[-1]):
                 factors += graded.chain()
                 pending.pop()
-            elif split := next(_splits(computation, pending[-1], method), None):
+            elif split := next(_splits(computation, pending[-1], splitter), None):
                 pending[-1:] = map(ore.normalize, split[::-1])
             else:
                 factors.append(pending.pop())
@@ -99,11 +89,10 @@ def _tails(computation: Computation, factors: list[Poly]) -> list[Poly]:
     return tails[1:]
 
 
-def is_irreducible(computation: Computation, operator: Poly, method: str = "faces") -> bool:
+def is_irreducible(computation: Computation, operator: Poly, splitter: Splitter) -> bool:
     """Whether the operator is neither constant nor a product of two that are not."""
-    _check_method(method)
     if operator.is_constant():
         return False
     if graded := _as_graded(computation, operator):
         return len(graded.chain()) == 1
-    return next(_splits(computation, operator, method), None) is None
+    return next(_splits(computation, operator, splitter), None) is None

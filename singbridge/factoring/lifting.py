@@ -6,7 +6,7 @@ there. A kernel brings unknowns t_j, and an overdetermined layer brings equation
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from operator import mul
 
@@ -25,6 +25,8 @@ from .weights import Packed
 # A monomial, or a block with its top layer: (top layer, all terms).
 _Element = Packed | tuple[Part, Part]
 _Layers = dict[int, list[_Element]]
+
+_LAYER_WORK = 20
 
 
 class TooManyUnknownsError(Exception):
@@ -48,11 +50,13 @@ class Lift:
 class Lifter:
     """Lifts down the weight of one face."""
 
-    def __init__(self, computation: Computation, face: Face) -> None:
+    def __init__(self, computation: Computation, face: Face, spend: Callable[[int], None]) -> None:
+        """`spend` is told the size of each step."""
         self.face = face
+        self._spend = spend
         self.system = face.system
         self.field = computation.field
-        self.solver = Solver(computation)
+        self.solver = Solver(computation, spend)
         polytope = face.polytope
         self._rees = {0: Rees(face, 0)}
         level = self.system.component(polytope.degrees, face.index)
@@ -131,6 +135,7 @@ class Lifter:
             if len(lift.unknowns) > most_unknowns:
                 raise TooManyUnknownsError
             remainder = lift.remainder
+            self._spend(_LAYER_WORK + len(remainder) // 4)
             candidates = [k for k in depths if k > lift.depth][-1:]
             if remainder:
                 if not candidates and not lift.unknowns and depth_limit is None:

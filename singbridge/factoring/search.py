@@ -6,6 +6,7 @@ a branch is dropped only on a contradiction.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -24,6 +25,11 @@ from .weights import Packed, Weight
 _FEW_SPLITS = 64
 # A lift with k unknowns costs about as much as _GROWTH^k lifts with one more face fixed.
 _GROWTH = 3
+_BRANCH_WORK = 20
+
+
+class OverBudgetError(Exception):
+    """The search has used up the work that it was given."""
 
 
 class Branch(NamedTuple):
@@ -45,6 +51,42 @@ class Search:
         self.system = self.polytope.system
         self._lifters: dict[Face, Lifter] = {}
         self._made: dict[Weight, Face | None] = {}
+        #: The work that is left, in terms handled. It is a count, so that results do not vary.
+        self.budget = math.inf
+        #: For some generators, the only degrees that a right factor can have in them.
+        self._allowed: dict[int, set[int]] = {}
+
+    def spend(self, work: int) -> None:
+        """Count work that is about to be done."""
+        self.budget -= work
+        if self.budget < 0:
+            raise OverBudgetError
+
+    def unlimited(self) -> Search:
+        """This search, without a budget."""
+        self.budget = math.inf
+        return self
+
+    def moved(self, operator: Poly, degrees: Sequence[int] = ()) -> Search:
+        """The search for the image under an automorphism; it takes over the budget.
+
+        If given, a factor's degree in generator j becomes that in generator degrees[j].
+        """
+        search = Search(self.computation, operator)
+        search.budget = self.budget
+        search._allowed = {degrees[j]: kept for j, kept in self._allowed.items() if degrees}
+        return search
+
+    def allow_only(self, generator: int, degrees: set[int]) -> None:
+        """Skip the branches in which the right factor has another degree in this generator."""
+        self._allowed[generator] = degrees
+
+    def _is_allowed(self, lower: Packed, upper: Packed) -> bool:
+        component = self.system.component
+        return all(
+            any(component(lower, j) <= degree <= component(upper, j) for degree in degrees)
+            for j, degrees in self._allowed.items()
+        )
 
     def load(self, weights: Sequence[Weight]) -> list[Face]:
         """The faces of these weights, factored in as few round trips as possible."""
@@ -109,10 +151,13 @@ class Search:
         for degrees in fitting:
             lower = system.maximum((branch.lower, degrees))
             upper = system.minimum(branch.upper, degrees + face.slack)
+            if self._allowed and not self._is_allowed(lower, upper):
+                continue
             # The monomial 1 is packed as 0, and neither factor may be constant.
             if any(system.points(upper)) and any(system.points(total - lower)):
                 for split in face.splits(degrees):
                     check_deadline()
+                    self.spend(_BRANCH_WORK)
                     yield Branch((*branch.splits, split), lower, upper, fixed)
 
     def _kernel_size(self, branch: Branch, split: Split) -> int:
@@ -202,7 +247,7 @@ class Search:
     def lifter(self, face: Face) -> Lifter:
         """The lifter of a face, which all branches share."""
         if face not in self._lifters:
-            self._lifters[face] = Lifter(self.computation, face)
+            self._lifters[face] = Lifter(self.computation, face, self.spend)
         return self._lifters[face]
 
     def _lift(self, branch: Branch, split: Split, most: int) -> Iterator[tuple[Poly, Poly]]:

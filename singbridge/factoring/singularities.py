@@ -35,22 +35,27 @@ def ordinary_splits(search: Search, centred: bool = False) -> Iterator[tuple[Pol
     if not centred and (change := shear(search)):
         moved = ore.evaluate(polytope.operator, change[0])
         if len(moved) < len(polytope.operator):
-            return _moved_splits(search, moved, change[1], centred=False)
+            return _moved_splits(search.moved(moved), change[1], centred=False)
     if math.prod(face.size for face in search.faces) <= _MANY_COMBINATIONS:
         return search.splits()
     if not centred and (change := centre(search)):
+        search.spend(len(polytope.terms) * sum(polytope.box) // 8)
         moved = ore.evaluate(polytope.operator, change[0])
-        return _moved_splits(search, moved, change[1], centred=True)
+        # Each image is a generator plus a constant, up to its sign.
+        degrees = [list(image.degrees()).index(1) for image in change[0]]
+        return _moved_splits(search.moved(moved, degrees), change[1], centred=True)
     return search.splits() if ore.field.characteristic else _local_splits(search)
 
 
 def _moved_splits(
-    search: Search, moved: Poly, backward: list[Poly], centred: bool
+    search: Search, backward: list[Poly], centred: bool
 ) -> Iterator[tuple[Poly, Poly]]:
     computation, ore = search.computation, search.polytope.ore
     if computation.trace:
-        computation.trace(f"after an automorphism: {computation.algebra.text(moved)}")
-    for left, right in ordinary_splits(Search(computation, moved), centred):
+        computation.trace(
+            f"after an automorphism: {computation.algebra.text(search.polytope.operator)}"
+        )
+    for left, right in ordinary_splits(search, centred):
         yield ore.evaluate(left, backward), ore.evaluate(right, backward)
 
 
@@ -59,6 +64,7 @@ def _local_splits(search: Search) -> Iterator[tuple[Poly, Poly]]:
     if leading is None or any(face.is_whole for face in search.faces):
         yield from search.splits()
         return
+    search.spend(len(polytope.terms) * len(leading.factors) // 2)
     leading.families = _admissible_families(leading)
     [origin] = search.load([polytope.degree_weight(polytope.active[0], 1)])
     root = search.root()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..algebra.fields import RATIONALS, large_prime_field, normalize
@@ -16,6 +16,7 @@ from ..singular.computation import Computation
 Substitution = list[tuple[int, Poly]]
 _PRIME = large_prime_field(0)
 _HEAVIEST = 200
+_CALL_WORK = 100
 
 
 class Conditions(NamedTuple):
@@ -29,7 +30,8 @@ class Conditions(NamedTuple):
 class Solver:
     """Splits systems into simpler ones, with the same points in the field between them."""
 
-    def __init__(self, computation: Computation) -> None:
+    def __init__(self, computation: Computation, spend: Callable[[int], None]) -> None:
+        self._spend = spend
         self.computation = computation
         self.field = computation.field
 
@@ -134,6 +136,7 @@ class Solver:
         if any(c.p * c.q % _PRIME.characteristic == 0 for c in coefficients):
             return False
         indices = _occurring(equations)
+        self._spend(_CALL_WORK + sum(map(len, equations)) * 2 ** len(indices))
         small = _PRIME.numbered_ring(len(indices))
         system = []
         for equation in equations:
@@ -161,7 +164,8 @@ class Solver:
     def _compressed(
         self, ring: PolynomialRing, indices: Sequence[int], equations: Sequence[Poly]
     ) -> tuple[PolynomialRing, list[Poly]]:
-        """A ring of just the generators `indices`, and the equations in it."""
+        """A ring of just the generators `indices`, and the equations in it, for Singular."""
+        self._spend(_CALL_WORK + sum(map(len, equations)) * 2 ** len(indices))
         small = self.field.numbered_ring(len(indices))
         return small, [
             small.from_terms({tuple([e[j] for j in indices]): c for e, c in ring.terms(f)})

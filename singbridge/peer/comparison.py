@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ..algebra.keys import Key
 from ..algebra.polynomials import Poly, Scalar
 from ..factoring.engine import one_factorization
+from ..methods import splitter
 from ..singular.computation import Computation
 
 
@@ -41,7 +42,7 @@ class Judge:
         product, reducible, refined = self.ore.product(claim), [], []
         for factor in self.proper_factors(claim):
             if Key(factor) not in self._splits:
-                self._splits[Key(factor)] = one_factorization(self.computation, factor)
+                self._splits[Key(factor)] = one_factorization(self.computation, factor, splitter())
             split = self._splits[Key(factor)]
             refined += split[1]
             if len(split[1]) > 1:

@@ -57,5 +57,5 @@ def gcrd(first: LeftFraction, second: LeftFraction) -> Poly:
 def lclm(first: LeftFraction, second: LeftFraction) -> Poly:
     """The least common left multiple, as a primitive polynomial operator."""
     skew, (a, b) = _dense(first, second)
-    multiple = skew.primitive(skew.multiply(skew.annihilator(a, b), a)) if a and b else []
+    multiple = skew.lclm(a, b) if a and b else []
     return first.ore.normalize(from_dense(first.ore, multiple))

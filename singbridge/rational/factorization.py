@@ -45,7 +45,7 @@ def composition_series(computation: Computation, skew: ExactSkew, operator: Dens
     """
     pieces: list[Piece] = []
     # What is left of the operator, and right factors of that, each dividing the one before.
-    chain = [operator]
+    chain = [operator] * (len(operator) > 1)
     status: Irreducible | SingbridgeError
     try:
         while chain:

@@ -79,3 +79,19 @@ def common_right_divisor(skew: ExactSkew, operators: Sequence[Dense]) -> Dense:
         return guess if divides else None
 
     return lift(Tower(skew.field), compute, accept)
+
+
+def common_left_multiple(skew: ExactSkew, first: Dense, second: Dense) -> Dense:
+    """The lclm over K(x). It can only shrink modulo a prime, so a common multiple is right."""
+    if skew.field.has_parameters:
+        return skew.lclm(first, second)
+
+    def compute(reduction: Reduction) -> Modular:
+        images = skew.reduce(first, reduction), skew.reduce(second, reduction)
+        return skew.modulo(reduction.prime).lclm(*images)
+
+    def accept(_: Tower, guess: Dense) -> Dense | None:
+        guess = skew.primitive(guess)
+        return None if any(skew.divide(guess, f)[2] for f in (first, second)) else guess
+
+    return lift(Tower(skew.field), compute, accept)

@@ -1,0 +1,77 @@
+"""The right divisors with polynomial coefficients, from the right factors over K(x).
+
+Let h = Q·R for a primitive R. The divisors that belong to R are the c·R for which Q·(1/c) has
+polynomial coefficients. With Q = Σ D^j·b_j, that says that c divides every b_j.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+
+from ..algebra.bounded import power, times
+from ..algebra.skew import Dense, ExactSkew
+from ..deadline import check_deadline
+from ..errors import SingbridgeError, VerificationError
+from ..local.newton import subset_sums
+from ..local.places import LocalData
+from ..singular.computation import Computation
+from .factorization import composition_series
+from .lattice import Lattice
+
+
+class PolynomialDivisors:
+    """Of one operator of positive order. It raises where a factor over K(x) stays unproved."""
+
+    def __init__(self, computation: Computation, skew: ExactSkew, operator: Dense) -> None:
+        self._skew, self._operator = skew, operator
+        # S is normal, so a right factor is a power of S times one of what is left.
+        self._lag = lag = (
+            0 if skew.is_differential else next(j for j, a in enumerate(operator) if a)
+        )
+        rest = [skew.sigma(a, -lag) for a in operator[lag:]]
+        self._content = skew.content(rest)
+        self._local = LocalData(computation, skew, skew.primitive(rest))
+        self._factors: list[Dense] = []
+        for factor, status in composition_series(computation, skew, self._local.operator):
+            if isinstance(status, SingbridgeError):
+                raise status
+            self._factors.append(factor)
+
+    @property
+    def orders(self) -> set[int]:
+        """Those that a right divisor can have."""
+        return subset_sums([len(factor) - 1 for factor in self._factors] + [1] * self._lag)
+
+    def splits(self) -> Iterator[tuple[Dense, Dense]]:
+        """Every (p, q) with p·q = h up to scalars, constants included."""
+        skew, local = self._skew, self._local
+        factors = iter([[skew.one], local.operator][: len(self._factors) + 1])
+        if len(self._factors) > 1:
+            factors = Lattice(local, self._factors).right_factors(self._content)
+        for factor in factors:
+            local.computation.report(f"order {local.order}: factors of order {len(factor) - 1}")
+            for lag in range(self._lag + 1):
+                yield from self._multiples([skew.zero] * lag + [skew.sigma(a, lag) for a in factor])
+
+    def _multiples(self, factor: Dense) -> Iterator[tuple[Dense, Dense]]:
+        skew, operator = self._skew, self._operator
+        if divmod(operator[-1], skew.sigma(factor[-1], len(operator) - len(factor)))[1]:
+            return
+        scale, quotient, remainder = skew.divide(operator, factor)
+        if remainder:
+            raise VerificationError("a right factor over K(x) does not divide")
+        if not scale.is_constant():
+            return
+        on_right = self._flipped([a / scale for a in quotient], -1)
+        common = self._local.factors(skew.content(on_right))
+        for counts in itertools.product(*(range(count + 1) for _, count in common)):
+            check_deadline()
+            c = skew.line.product(power(f, count) for (f, _), count in zip(common, counts) if count)
+            yield self._flipped([b / c for b in on_right], 1), [times(c, a) for a in factor]
+
+    def _flipped(self, operator: Dense, direction: int) -> Dense:
+        """Move the coefficients to the right of the powers of D (−1), or back (1), up to signs."""
+        if self._skew.is_differential:
+            return self._skew.adjoint(operator)
+        return [self._skew.sigma(a, direction * j) for j, a in enumerate(operator)]
