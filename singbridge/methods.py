@@ -11,8 +11,10 @@ from .algebra.skew import from_dense, skew_of, to_dense
 from .errors import InputError, LimitError
 from .factoring.coordinates import fourier
 from .factoring.engine import Splitter, divisor_poset
+from .factoring.plane import plane_splits
 from .factoring.search import OverBudgetError, Search
 from .factoring.singularities import ordinary_splits
+from .factoring.symmetry import root_of_unity_order
 from .factoring.theorem import theorem_splits
 from .rational.divisors import PolynomialDivisors
 from .rational.factorization import factor_over_rational_functions, has_complete_search
@@ -41,6 +43,13 @@ def _splits(search: Search) -> Iterator[tuple[Poly, Poly]]:
     """By faces while that is cheap; then from the factors over K(x); failing that, by faces."""
     polytope, ore = search.polytope, search.polytope.ore
     pair = polytope.active[0] if polytope.planar else None
+    if pair is not None and ore.rules[pair].two_sided and root_of_unity_order(ore.rules[pair]) > 1:
+        search.budget = _LEAST_BUDGET
+        with suppress(OverBudgetError):
+            yield from search.splits()
+            return
+        yield from plane_splits(search)
+        return
     if pair is None or ore.field.characteristic or ore.rules[pair].has_q:
         yield from ordinary_splits(search)
         return

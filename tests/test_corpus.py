@@ -36,3 +36,10 @@ def test_published_operators_over_rational_functions(case):
     if "rational_orders" not in case:
         found = h.adjoint().rational_factorization(timeout=10)
     assert orders == case.get("rational_orders", sorted(f.order() for f in found.factors))
+
+
+@pytest.mark.parametrize("case", [*corpus("research.jsonl"), *corpus("recurrences.jsonl")])
+def test_all_factorizations_of_published_operators(case):
+    h = operator_of(case)
+    count = h.factorizations(timeout=10).count
+    assert count == (case["count"] if "count" in case else h.adjoint().factorizations().count)

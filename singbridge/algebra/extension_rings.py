@@ -94,7 +94,12 @@ class ExtensionPolynomial:
         return quotient, remainder
 
     def __pow__(self, exponent: int) -> ExtensionPolynomial:
-        return power(self, exponent) if exponent else self * 0 + 1
+        ring = self.ring
+        if not exponent or (len(self.numerator) == 1 and not ring.has_algebraic(self.numerator)):
+            unit = ring.quotients.unit
+            below = unit if self.denominator is unit or not exponent else self.denominator**exponent
+            return ExtensionPolynomial(ring, self.numerator**exponent, below)
+        return power(self, exponent)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, ExtensionPolynomial | ExtensionScalar | fmpq | int):
@@ -129,7 +134,7 @@ class ExtensionPolynomial:
         return max(map(sum, self._sorted_monomials()), default=-1)
 
     def monomial(self, index: int) -> Exponents:
-        if index == 0 and self.ring.is_lexicographic:
+        if index == 0 and (self.ring.is_lexicographic or len(self.numerator) == 1):
             return tuple(map(int, self.numerator.monomial(0)[: len(self.ring.names)]))
         return self._sorted_monomials()[index]
 
@@ -149,10 +154,13 @@ class ExtensionPolynomial:
 
     def compose(self, *images: ExtensionPolynomial) -> ExtensionPolynomial:
         ring = self.ring
-        unit = ring.quotients.unit
-        if all(i.denominator is unit and not ring.has_algebraic(i.numerator) for i in images):
-            numerators = (image.numerator for image in images)
-            return self._over(self.numerator.compose(*numerators, *ring.constants))
+        unit, modulus = ring.quotients.unit, ring.quotients.modulus
+        if all(image.denominator is unit for image in images):
+            numerators = [image.numerator for image in images]
+            steps = (k for k, f in zip(self.degrees(), numerators) if ring.has_algebraic(f))
+            if modulus is None or sum(steps) < 6 * _FEW_STEPS:
+                composed = self.numerator.compose(*numerators, *ring.constants)
+                return self._over(composed if modulus is None else composed % modulus)
 
         def horner(polynomial: Any, index: int) -> ExtensionPolynomial:
             if index == len(images) or not polynomial:

@@ -149,6 +149,8 @@ class AlgebraicField(Extension):
     def inverse(self, scalar: ExtensionScalar) -> ExtensionScalar:
         if not scalar:
             raise ZeroDivisionError("division by zero")
+        if scalar.numerator.is_one() and scalar.denominator.is_one():
+            return scalar
         if scalar.numerator.degrees()[0] == 0:
             return cast(ExtensionScalar, self.fraction(scalar.denominator, scalar.numerator))
         if self.base is RATIONALS:

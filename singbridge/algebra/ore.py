@@ -43,6 +43,7 @@ class OreRing:
             (rule, Slot(self.ring, i, n + i, self.ring.one)) for i, rule in enumerate(rules)
         ]
         self.twisted = [i for i, rule in enumerate(rules) if rule.twist != 1]
+        self._twist_power = lru_cache(maxsize=512)(lambda i, exponent: rules[i].twist ** exponent)
         self.reordered = lru_cache(maxsize=4096)(self._reordered)
 
     def multiply(self, left: Poly, right: Poly) -> Poly:
@@ -68,11 +69,12 @@ class OreRing:
         right = self.ring.from_terms({x_exponents + zeros: one})
         return self.ring.terms(self.multiply(left, right))
 
-    def twist(self, left: Sequence[int], right: Sequence[int]) -> Scalar:
-        """The leading coefficient of a product of two monomials."""
+    def twist(self, left: Sequence[int], right: Sequence[int], sign: int = 1) -> Scalar:
+        """The leading coefficient of a product of two monomials; for sign −1, its inverse."""
         scale = self.field.one
         for i in self.twisted:
-            scale = scale * self.rules[i].twist ** int(left[self.n + i] * right[i])
+            if exponent := sign * int(left[self.n + i] * right[i]):
+                scale = scale * self._twist_power(i, exponent)
         return scale
 
     def normalize(self, operator: Poly) -> Poly:
@@ -89,15 +91,17 @@ class OreRing:
         """The p with dividend = p·divisor (or divisor·p), or None if there is none."""
         quotient = self.ring.zero
         lead = divisor.monomial(0)
+        inverse = divisor.leading_coefficient() ** -1 if self.twisted else self.field.one
         while dividend:
             check_deadline()
             step = tuple(map(sub, dividend.monomial(0), lead))
             if min(step) < 0:
                 return None
             if self.twisted:
-                twist = self.twist(step, lead) if on_right else self.twist(lead, step)
-                scale = dividend.leading_coefficient() / (divisor.leading_coefficient() * twist)
-                part = self.ring.from_terms({step: scale})
+                twist = self.twist(step, lead, -1) if on_right else self.twist(lead, step, -1)
+                part = self.ring.from_terms(
+                    {step: dividend.leading_coefficient() * inverse * twist}
+                )
             elif is_cheap_to_divide(dividend, divisor):
                 # The commutative quotient cancels the leading term, and usually many more.
                 part = divmod(dividend, divisor)[0]

@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 
 from ..deadline import check_deadline
 from ..errors import VerificationError
-from .keys import Key
 from .ore import OreRing
 from .polynomials import Poly, Scalar
 
@@ -118,51 +117,3 @@ class Poset:
         """`factor`, after multiplying its edge back."""
         self._scalar(upper, k)
         return self.factor(upper, k)
-
-
-def order_divisors(ore: OreRing, operator: Poly, splits: Sequence[tuple[Poly, Poly]]) -> Poset:
-    """The poset, from every proper split operator = left·right with `right` in normal form."""
-    one = ore.ring.one
-    proper = sorted(splits, key=lambda s: (s[1].total_degree(), Key(s[1])))
-    pairs = [(operator, one), *proper, (one, operator)]
-    candidates = _possible_divisors(pairs)
-    last = len(pairs) - 1
-    # Bit j of below[i] says that divisor j divides divisor i.
-    below = [1 << i for i in range(len(pairs))]
-    edges: list[list[tuple[int, Poly]]] = [[] for _ in pairs]
-    for i, (_, upper) in enumerate(pairs):
-        untested = candidates[i] & ((1 << i) - 1)
-        while untested:
-            # From the largest down, a divisor not below an earlier find is covered by `upper`.
-            j = untested.bit_length() - 1
-            untested ^= 1 << j
-            left, lower = pairs[j]
-            factor = left if i == last else upper if j == 0 else ore.divide(upper, lower)
-            if factor is not None:
-                edges[i].append((last - j, ore.normalize(factor)))
-                below[i] |= below[j]
-                untested &= ~below[j]
-        edges[i].sort(key=lambda edge: (edge[1].total_degree(), Key(edge[1])))
-    edges.reverse()
-    covers = [[lower for lower, _ in listed] for listed in edges]
-    known = {last - i: right for i, (_, right) in enumerate(pairs)}
-    return Poset(ore, covers, lambda node, k: edges[node][k][1], known)
-
-
-def _possible_divisors(pairs: Sequence[tuple[Poly, Poly]]) -> list[int]:
-    """For each divisor, a bit set of those that its degrees allow to divide it."""
-    masks = [-1] * len(pairs)
-    if len(pairs) <= 3:
-        return masks
-    signatures = [(q.total_degree(), *q.degrees(), *q.monomial(0)) for _, q in pairs]
-    for position, column in enumerate(zip(*signatures)):
-        holders: dict[int, int] = {}
-        for index, value in enumerate(column):
-            holders[int(value)] = holders.get(int(value), 0) | 1 << index
-        at_most, running = {}, 0
-        for value in sorted(holders):
-            # The total degree of a proper divisor is strictly smaller.
-            at_most[value] = running if position == 0 else running | holders[value]
-            running |= holders[value]
-        masks = [mask & at_most[int(value)] for mask, value in zip(masks, column)]
-    return masks

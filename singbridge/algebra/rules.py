@@ -189,6 +189,16 @@ class QShiftRule(Rule):
     def adjoint_images(self, x: Poly, d: Poly) -> tuple[Poly, Poly]:
         return d, x
 
+    def commute(self, left: Poly, right: Poly, slot: Slot) -> Iterator[tuple[Poly, Poly]]:
+        """S^k·f(x) = f(q^k·x)·S^k, in one step."""
+        x, d = slot.ring.gens[slot.x], slot.ring.gens[slot.d]
+        while left:
+            power = int(left.degrees()[slot.d])
+            monomial = d**power
+            coefficient, left = divmod(left, monomial)
+            scale = self.theta_map(power)[0]
+            yield coefficient * monomial, right if scale == 1 else slot.with_x(right, x * scale)
+
 
 RULES: dict[str, type[Rule]] = {
     rule.name: rule for rule in (WeylRule, ShiftRule, QWeylRule, QShiftRule)

@@ -7,11 +7,12 @@ from contextlib import suppress
 
 from ..algebra.keys import Key
 from ..algebra.polynomials import Poly, Scalar
-from ..algebra.poset import Poset, order_divisors
+from ..algebra.poset import Poset
 from ..deadline import grace_period
 from ..errors import TimeLimitError, VerificationError
 from ..singular.computation import Computation
 from .graded import GradedOperator
+from .ordering import order_divisors
 from .search import Search
 
 # Gives the proper splits of an operator that is not graded, with repetitions.

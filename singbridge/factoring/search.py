@@ -19,6 +19,7 @@ from .faces import Face, Split, make_face
 from .hensel import is_coprime_edge
 from .lifting import Lifter, TooManyUnknownsError
 from .polytope import Part, Polytope
+from .symmetry import Symmetries
 from .weights import Packed, Weight
 
 # The first face is used at once if it has at most this many splits, and 4 for each term.
@@ -51,6 +52,7 @@ class Search:
         self.system = self.polytope.system
         self._lifters: dict[Face, Lifter] = {}
         self._made: dict[Weight, Face | None] = {}
+        self._symmetries = Symmetries(self.polytope) if computation.ore.twisted else None
         #: The work that is left, in terms handled. It is a count, so that results do not vary.
         self.budget = math.inf
         #: For some generators, the only degrees that a right factor can have in them.
@@ -135,7 +137,8 @@ class Search:
         root = self.root()
         first = self._first_face()
         for branch in self.children(root, first, first.fitting(root.lower, root.upper)):
-            yield from self.explore(branch)
+            for split in self.explore(branch):
+                yield from self._symmetries.orbit(*split) if self._symmetries else [split]
 
     def _first_face(self) -> Face:
         if not self.polytope.planar:
@@ -174,6 +177,8 @@ class Search:
     def explore(self, branch: Branch) -> Iterator[tuple[Poly, Poly]]:
         """The splits of h within a branch."""
         newest = branch.splits[-1]
+        if self._symmetries and not self._symmetries.is_new(branch.splits):
+            return
         if newest.face.is_whole:
             left, right = map(self.polytope.operator_of, newest.face.parts(newest))
             yield from self._proper([(left, right)])

@@ -7,6 +7,7 @@ the classes that repeat. Where these come in a family, `families` picks the memb
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -81,10 +82,9 @@ class Lattice:
     @lazy
     def _series(self) -> list[Dense]:
         """The products of the first factor, of the first two, and so on."""
-        products = [self._factors[0]]
-        for factor in self._factors[1:-1]:
-            products.append(self._skew.primitive(self._skew.multiply(factor, products[-1])))
-        return [*products[: len(self._factors) - 1], self._local.operator]
+        skew = self._skew
+        products = itertools.accumulate(self._factors[:-1], lambda a, b: skew.multiply(b, a))
+        return [*map(skew.primitive, products), self._local.operator]
 
     def _least(self, kind: _Class) -> _Submodule:
         """From the composition series, go down by every quotient of another class."""
