@@ -246,6 +246,7 @@ class Search:
         self.announce(branch, "dividing")
         polytope = self.polytope
         known = polytope.operator_of(terms)
+        self.spend(len(polytope.terms) // 2)
         other = polytope.ore.divide(polytope.operator, known, on_right=bool(side))
         return self._proper([] if other is None else [(other, known) if side else (known, other)])
 

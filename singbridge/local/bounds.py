@@ -11,8 +11,7 @@ from collections.abc import Iterable, Sequence
 
 from flint import fmpq
 
-from ..algebra.bounded import power
-from ..algebra.polynomials import Poly
+from ..algebra.polynomials import Factors, Poly
 from ..algebra.univariate import degree
 from ..deadline import check_deadline
 from ..errors import LimitError
@@ -121,9 +120,9 @@ def _mean_roots(local: LocalData, polynomial: Poly) -> list[fmpq]:
     return sorted(root for f, m in factors for root in [mean_root(f)] * (m * degree(f)))
 
 
-def homomorphism_bounds(source: LocalData, target: LocalData) -> tuple[Poly, int]:
+def homomorphism_bounds(source: LocalData, target: LocalData) -> tuple[Factors, int] | None:
     """(d, N): an operator that maps solutions of `source` to those of `target` is, modulo
-    `source`, 1/d times one of degree at most N.
+    `source`, 1/d times one of degree at most N + deg d. None if there is no such operator.
 
     Its coefficients are sums of products z·u, where z solves the target, and u belongs to a row of
     the inverse of the source's fundamental matrix.
@@ -131,20 +130,19 @@ def homomorphism_bounds(source: LocalData, target: LocalData) -> tuple[Poly, int
     poles = _poles(source, target) if source.skew.is_differential else _chains(source, target)
     if sum(degree(factor) * count for factor, count in poles) > MAX_DEGREE:
         raise LimitError(f"a denominator could exceed the limit of degree {MAX_DEGREE:,}")
-    denominator = source.skew.line.product(power(f, count) for f, count in poles if count > 0)
     own, dual = target.infinity.exponents[0], source.infinity.exponents[1]
     sign = 1 if source.skew.is_differential else -1
     growth = max(
         (-z.mean - u.mean for z in own for u in dual if z.rate == sign * u.rate), default=None
     )
     if growth is None:
-        return denominator, -1
+        return None
     if source.skew.is_differential:
         steepest = max(fmpq(0), *(u.rate for u in dual))
         growth += degree(source.operator[-1]) + steepest * (source.order - 1)
     else:
         growth += max(map(degree, source.operator)) + max(abs(u.rate) for u in dual) * source.order
-    return denominator, degree(denominator) + int(growth.floor())
+    return [(f, count) for f, count in poles if count > 0], int(growth.floor())
 
 
 def _poles(source: LocalData, target: LocalData) -> list[tuple[Poly, int]]:

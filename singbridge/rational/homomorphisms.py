@@ -16,11 +16,11 @@ from typing import NamedTuple
 from flint import nmod, nmod_mat, nmod_poly
 
 from ..algebra.adjunction import Tower
-from ..algebra.bounded import times
+from ..algebra.bounded import power, times
 from ..algebra.polynomials import Poly
 from ..algebra.reduction import Reduction, UnluckyPrimeError, reductions
 from ..algebra.skew import Coefficient, Dense, Modular, ModularSkew, Skew, trimmed
-from ..algebra.univariate import Ratio
+from ..algebra.univariate import Ratio, degree
 from ..deadline import check_deadline
 from ..errors import LimitError
 from ..limits import MAX_DEGREE
@@ -28,6 +28,7 @@ from ..local.bounds import homomorphism_bounds
 from ..local.expansions import Chart, DifferentialExpansion, exponential
 from ..local.places import LocalData
 from .modular import images_of, lift
+from .outcomes import UndecidedError
 
 # For each entry of C, the series that it contributes to each coefficient of T; and the map from
 # such a series, if it ends, to the polynomial that it stands for.
@@ -147,38 +148,59 @@ def _image(
 def homomorphisms(source: LocalData, target: LocalData) -> Homomorphisms:
     """All of them, modulo the source. A prime can only show more, and each lift is checked."""
     skew, order = source.skew, source.order
-    denominator, bound = homomorphism_bounds(source, target)
-    if bound < 0:
+    poles, growth = homomorphism_bounds(source, target) or ([], -1)
+    denominator = skew.line.product(power(f, count) for f, count in poles)
+    if (bound := degree(denominator) + growth) < 0:
         return Homomorphisms(skew.one, [])
     if bound > MAX_DEGREE or bound * order**2 * target.order > _MOST_ENTRIES:
         raise LimitError(f"a map between factors could have the degree {bound:,}, over the limit")
     source.computation.report(f"order {target.order}: looking for isomorphic factors")
-    spare, known = target.order + 4, dict[int, Modular]()
 
-    def split(flat: list[Poly]) -> list[Dense]:
-        return [trimmed(flat[start : start + order]) for start in range(1, len(flat), order)]
+    def reduced(reduction: Reduction) -> tuple[ModularSkew, list[Modular]]:
+        operators = [skew.reduce(local.operator, reduction) for local in (source, target)]
+        return skew.modulo(reduction.prime), operators
+
+    def explore(reduction: Reduction) -> tuple[Modular, int]:
+        (modular, operators), spare = reduced(reduction), target.order + 4
+        below = reduction.polynomial(denominator)
+        while not _all_map(
+            modular, operators, image := _image(modular, operators, below, bound, spare)
+        ):
+            spare *= 2
+        return image, spare
+
+    first, (image, spare) = next(images_of(explore, reductions(skew.field)))
+    count = (len(image) - 1) // order
+    if count == int(source is target):  # nothing, or nothing but the scalars
+        return Homomorphisms(skew.one, [[skew.one]] * count)
+    # The other primes need only the poles and the degree that the first has shown.
+    least = skew.line.product(
+        power(f, k)
+        for f, most in poles
+        if (k := image[0].gcd(first.polynomial(f) ** most).degree() // degree(f))
+    )
+    smaller = max(f.degree() for f in image[1:])
 
     def compute(reduction: Reduction) -> Modular:
         nonlocal spare
-        modular = skew.modulo(reduction.prime)
-        operators = [skew.reduce(local.operator, reduction) for local in (source, target)]
-        while reduction.prime not in known:
-            image = _image(modular, operators, reduction.polynomial(denominator), bound, spare)
-            if known or _all_map(modular, operators, image):
-                known[reduction.prime] = image
-            else:
-                spare *= 2
-        return known[reduction.prime]
+        while reduction.prime != first.prime:
+            found = _image(*reduced(reduction), reduction.polynomial(least), smaller, spare)
+            if len(found) <= len(image) or _all_map(*reduced(reduction), found):
+                return found
+            spare *= 2
+        return image
 
     def accept(_: Tower, guess: Dense) -> Homomorphisms | None:
-        found = Homomorphisms(guess[0], split(guess))
+        maps = [trimmed(guess[start : start + order]) for start in range(1, len(guess), order)]
         cleared = skew.twisted(target.operator, skew.certificate(Ratio(skew.one, guess[0])))
-        products = (skew.multiply(cleared, numerator) for numerator in found.numerators)
-        return None if any(skew.divide(p, source.operator)[2] for p in products) else found
+        if len(maps) != count:
+            raise UndecidedError(
+                f"modulo {first.prime} there are maps between factors that do not lift"
+            )
+        products = (skew.multiply(cleared, numerator) for numerator in maps)
+        is_exact = not any(skew.divide(product, source.operator)[2] for product in products)
+        return Homomorphisms(guess[0], maps) if is_exact else None
 
-    count = (len(next(images_of(compute, reductions(skew.field)))[1]) - 1) // order
-    if count == int(source is target):  # nothing, or nothing but the scalars
-        return Homomorphisms(skew.one, [[skew.one]] * count)
     return lift(Tower(skew.field), compute, accept)
 
 
