@@ -16,6 +16,7 @@ Value = TypeVar("Value")
 
 # The monotonic time at which the limit ends, and the limit in seconds.
 _deadline: ContextVar[tuple[float, float]] = ContextVar("deadline", default=(math.inf, math.inf))
+_clock, _current = time.monotonic, _deadline.get
 _GRACE_SECONDS = 0.4
 _MEMORY_INTERVAL = 0.02
 # When to look at the memory next, and how much was spare the last time.
@@ -67,10 +68,8 @@ def out_of_time(seconds: float) -> TimeLimitError:
 
 def check_deadline() -> None:
     """Raise `TimeLimitError` once the deadline has passed, and `LimitError` near a memory cap."""
-    end, seconds = _deadline.get()
-    now = time.monotonic()
-    if now >= end:
-        raise out_of_time(seconds)
+    if (now := _clock()) >= _current()[0]:
+        raise out_of_time(_current()[1])
     if now >= _next_look:
         _check_memory(now)
 

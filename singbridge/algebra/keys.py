@@ -60,7 +60,8 @@ class Key:
         return self._text[limit]
 
     def __lt__(self, other: Key) -> bool:
-        mine, theirs = self._spelled(2), other._spelled(2)
-        if mine.startswith(theirs) or theirs.startswith(mine):
-            return self._spelled(None) < other._spelled(None)
-        return mine < theirs
+        for limit in (1, 3):
+            mine, theirs = self._spelled(limit), other._spelled(limit)
+            if not mine.startswith(theirs) and not theirs.startswith(mine):
+                return mine < theirs
+        return self._spelled(None) < other._spelled(None)

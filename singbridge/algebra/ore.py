@@ -14,6 +14,7 @@ from .fields import Field, normalize
 from .polynomials import Exponents, Poly, Scalar, Terms, powers_of
 from .rules import Rule, Slot
 
+_LOW_DEGREE = 6
 Pairs = Sequence[tuple[Rule, Slot]]
 
 
@@ -102,7 +103,7 @@ class OreRing:
                 part = self.ring.from_terms(
                     {step: dividend.leading_coefficient() * inverse * twist}
                 )
-            elif is_cheap_to_divide(dividend, divisor):
+            elif sum(step) < _LOW_DEGREE or is_cheap_to_divide(dividend, divisor):
                 # The commutative quotient cancels the leading term, and usually many more.
                 part = divmod(dividend, divisor)[0]
             else:

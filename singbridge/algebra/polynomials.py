@@ -7,6 +7,7 @@ protocols name the part of its interface that we use, and that other fields imit
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any, Literal, Protocol, Self
 
 from ..deadline import check_deadline
@@ -78,8 +79,8 @@ class PolynomialRing:
 
     def terms(self, polynomial: Any) -> Terms:
         """Exponents and coefficients, from the leading term down."""
-        exponents = [tuple(map(int, monomial)) for monomial in polynomial.monoms()]
-        return list(zip(exponents, self.coefficients(polynomial)))
+        flat = map(int, chain.from_iterable(polynomial.monoms()))
+        return list(zip(zip(*[flat] * len(self.names)), self.coefficients(polynomial)))
 
     def from_terms(self, terms: Mapping[Exponents, Scalar]) -> Poly:
         """The polynomial with these coefficients."""
