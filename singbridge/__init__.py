@@ -31,6 +31,7 @@ from .api.many import factor_many
 from .api.operators import Operator
 from .api.rational import RationalFactorization, RationalOperator, Solutions
 from .api.results import Factorization, Factorizations
+from .api.shortcuts import factor, factorizations
 from .errors import (
     AlgebraMismatchError,
     InputAdjustedWarning,
@@ -83,7 +84,9 @@ __all__ = [
     "WeylAlgebra",
     "check_factorization",
     "crosscheck",
+    "factor",
     "factor_many",
+    "factorizations",
     "from_sympy",
     "read",
 ]

@@ -27,7 +27,7 @@ def test_factor():
         "Weyl algebra over Q: Dx*x = x*Dx + 1",
         "h = x*Dx^3 - x^2*Dx - 2*x",
         "2 factorizations, 4 right divisors",
-        "(Dx) * (x*Dx^2 - x^2 - Dx)",
+        "(Dx) * (x*Dx^2 - Dx - x^2)",
         "(x) * (Dx^3 - x*Dx - 2)",
     ]
     assert "15 factorizations" in run("factor", "-", input=KOEPF + "\n").stdout
@@ -45,7 +45,7 @@ def test_factor():
 )
 def test_amounts(cli, options, count, listed):
     text = cli("factor", "-x^4*d^4", *options)
-    assert text.count("\n-1 * (") == listed
+    assert text.count("\n-(") == listed
     assert (f"first {listed} follow" in text) == (listed in (3, 20))
     record = json.loads(cli("factor", "-x^4*d^4", *options, "--format", "json"))
     assert (record["count"], len(record["factorizations"])) == (count, listed)
@@ -70,7 +70,7 @@ def test_amounts(cli, options, count, listed):
         (["Dx^2+1", "--characteristic", "2"], "(Dx + 1) * (Dx + 1)"),
         (["n*a(n) = (4*n-2)*a(n-1)"], "shifted by 1"),
         (["Dx + 1/x"], "by x to clear"),
-        (["Dx^3-x*Dx-2", "--rational"], "(x) * h = (Dx) * (x*Dx^2 - x^2 - Dx)"),
+        (["Dx^3-x*Dx-2", "--rational"], "(x) * h = (Dx) * (x*Dx^2 - Dx - x^2)"),
         (["Dx^3-x*Dx-2", "--premultiplier", "x"], "factor 2 (order 2) is not proved"),
         ([KOEPF, "--method", "graded", "--groebner", "std"], "15 fact"),
         (["x*d", "--format", "latex"], r"& x \cdot d"),

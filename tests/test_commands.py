@@ -9,7 +9,7 @@ from support import COMMAND, cap_memory, corpus
 
 from singbridge import OreAlgebra
 
-TOPICS = ("trust", "research", "cliffs")
+TOPICS = ("trust", "research", "cliffs", "reading")
 # The corpus gives each line a few seconds. Here that only guards against a hang.
 SLACK = 6
 
@@ -51,3 +51,7 @@ def test_command(case):
     if case.get("orders"):
         factors = reply["factorizations"][0]["factors"]
         assert sorted(order_of(factor, algebra) for factor in factors) == case["orders"]
+    if "same_as" in case:
+        other = json.loads(call(case["same_as"], case).stdout)
+        assert other["algebra"]["rules"] == reply["algebra"]["rules"]
+        assert algebra(other["operator"]).monic() == algebra(reply["operator"]).monic()

@@ -12,7 +12,7 @@ A = WeylAlgebra("x", "d")
 
 def test_latex():
     h = WeylAlgebra("x1 t", parameters="alpha b_c_d")("x1^2*Dt/2 - 1/(alpha+1)*Dx1 + b_c_d")
-    expected = r"\frac{1}{2} x_{1}^{2} \partial_{t} - \frac{1}{\alpha + 1} \partial_{x_{1}}"
+    expected = r"-\frac{1}{\alpha + 1} \partial_{x_{1}} + \frac{1}{2} x_{1}^{2} \partial_{t}"
     assert h.format("latex") == expected + r" + b_{\mathit{c\_d}}"
     assert WeylAlgebra("input", "λ")("input*λ").format("latex") == r"\mathit{input} \lambda"
     assert (
@@ -60,7 +60,7 @@ def test_macaulay2_and_sage():
     with pytest.raises(InputError, match="Weyl"):
         ShiftAlgebra("n")("Sn").format("macaulay2")
     with pytest.raises(InputError, match="format"):
-        found.format("maple")
+        found.format("reduce")
 
 
 def edges_of(dot):
@@ -88,5 +88,5 @@ def test_a_huge_poset_is_cut_to_whole_paths():
 def test_svg():
     found = WeylAlgebra("node", "δ")("node*δ + 1").factorizations()
     texts = [e.text.strip() for e in ET.fromstring(found.svg()).iterfind(".//{*}text")]
-    assert sorted(texts) == ["1", "node", "node", "node*δ + 1", "δ"]
+    assert sorted(texts) == ["1", "node", "node", "node·δ + 1", "δ"]
     assert found.graph()._repr_svg_() == found.svg()

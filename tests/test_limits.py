@@ -26,7 +26,7 @@ import os, sys, flint, singbridge.cli.main, singbridge.cli.commands
 def stuck(*arguments, **options):
     print("begun", file=sys.stderr, flush=True)
     {}
-singbridge.cli.commands.read = stuck
+singbridge.cli.commands._input = stuck
 sys.exit(singbridge.cli.main.main())
 """
 

@@ -196,7 +196,7 @@ class ExtensionRing(PolynomialRing):
             self.quotients.modulus = self.raised(self._scalars.modulus)
         super().__init__(context, names)
 
-    def _wrap(self, native: fmpq_mpoly) -> Poly:
+    def wrap(self, native: fmpq_mpoly) -> Poly:
         return cast(Poly, ExtensionPolynomial(self, native, self.quotients.unit))
 
     def order_key(self, exponents: Exponents) -> tuple[int, Exponents]:

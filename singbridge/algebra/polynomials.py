@@ -64,11 +64,12 @@ class PolynomialRing:
     def __init__(self, context: Any, names: tuple[str, ...]) -> None:
         self.context = context
         self.names = names
-        self.gens: tuple[Poly, ...] = tuple(map(self._wrap, context.gens()[: len(names)]))
-        self.zero = self._wrap(context.constant(0))
-        self.one = self._wrap(context.constant(1))
+        self.gens: tuple[Poly, ...] = tuple(map(self.wrap, context.gens()[: len(names)]))
+        self.zero = self.wrap(context.constant(0))
+        self.one = self.wrap(context.constant(1))
 
-    def _wrap(self, native: Any) -> Poly:
+    def wrap(self, native: Any) -> Poly:
+        """A polynomial of FLINT's context, as one of this ring."""
         polynomial: Poly = native
         return polynomial
 

@@ -38,6 +38,12 @@ class Printer:
         above = self.group(numerator) if re.search(r".[-+/]|\^", numerator) else numerator
         return f"{above}/{denominator if denominator.isidentifier() else self.group(denominator)}"
 
+    def fraction(self, numerator: str, factors: Sequence[str]) -> str:
+        """A product over a product; the factors that are sums have their brackets."""
+        below = self.times.join(factors)
+        is_single = len(factors) == 1 and re.fullmatch(r"(\w+|\(.*\))(\^[0-9]+)?", below)
+        return f"{numerator}/{below if is_single else self.group(below)}"
+
     def polynomial(self, terms: Iterable[tuple[Exponents, Scalar]]) -> str:
         """The sum of the terms, in the order given."""
         summands = []

@@ -2,23 +2,38 @@
 
 from __future__ import annotations
 
+import numbers
 import warnings
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, NamedTuple
 
 from ..algebra.fractions import LeftFraction
 from ..algebra.polynomials import Poly
-from ..algebra.presentation import Description
+from ..algebra.presentation import Description, Presentation
 from ..deadline import interruptibly, time_limit
 from ..errors import InputAdjustedWarning, InputError
 from ..notation import evaluation
-from ..notation.declaration import Names, Twists, declare, from_description
-from ..notation.inference import Declared, infer
-from ..notation.syntax import Statement, parse
+from ..notation.declaration import (
+    Names,
+    Twists,
+    declare,
+    declared_in,
+    exact_text,
+    from_description,
+    name_list,
+    names_in,
+)
+from ..notation.equations import Equation
+from ..notation.inference import Options, infer
+from ..notation.statements import parse
+from ..notation.tree import Statement
 from .arithmetic import Algebra
 from .commutative import Polynomial
 from .operators import Operator
 from .rational import RationalOperator
+
+_FREE_TERMS = "the terms without the unknown function are left out; `solve` uses them"
 
 
 @dataclass(frozen=True)
@@ -59,6 +74,9 @@ class OreAlgebra(Algebra[Operator]):
         )
         self._symbols = {}
 
+    def _with(self, presentation: Presentation) -> OreAlgebra:
+        return _restore(presentation.description, self._symbols)
+
     def _wrap(self, polynomial: Poly) -> Operator:
         ore = self._presentation.ore
         return Operator(self, LeftFraction(ore, polynomial, ore.ring.one))
@@ -71,7 +89,13 @@ class OreAlgebra(Algebra[Operator]):
         """Like calling the algebra, but returns what was adjusted instead of warning."""
         with time_limit(timeout):
             if isinstance(value, str | Polynomial):
-                return self._reading(*evaluation.read(parse(str(value)), self._presentation))
+                statement = parse(str(value), declared_in(self._presentation))
+                return self._read(evaluation.equation_in(statement, self._presentation))
+            if hasattr(value, "free_symbols"):
+                from ..interop.sympy_import import polynomial_tree
+
+                tree = polynomial_tree(value, self.variables + self.operators, len(self.variables))
+                return self._read(Equation(Statement(None, tree)))
             return self._reading(self.gens[0]._operand(value), ())
 
     def rational(
@@ -82,15 +106,22 @@ class OreAlgebra(Algebra[Operator]):
         parts = reading.operator._poly, reading.premultiplier._poly
         return RationalOperator(self, LeftFraction(self._presentation.ore, *parts))
 
+    def _read(self, equation: Equation, assumed: tuple[str, ...] = ()) -> Reading:
+        notes = [*assumed]
+        if equation.inhomogeneous:
+            notes.append(_FREE_TERMS)
+        if equation.statement.conditions:
+            notes.append("the initial values are left out; `solve` uses them")
+        return self._reading(*evaluation.read(equation, self._presentation), notes)
+
     def _reading(
-        self, value: LeftFraction, shifts: tuple[int, ...], inferred: tuple[str, ...] = ()
+        self, value: LeftFraction, shifts: tuple[int, ...], assumed: Sequence[str] = ()
     ) -> Reading:
-        premultiplier = self._wrap(value.denominator)
+        premultiplier, notes = self._wrap(value.denominator), [*assumed]
         shifted = {name: k for name, k in zip(self.variables, shifts) if k}
-        notes = [f"{name} belongs to no pair, so it is a parameter" for name in inferred]
-        notes += [
-            f"the recurrence was shifted by {k}: {n} -> {n} + {k}" for n, k in shifted.items()
-        ]
+        for (n, k), rule in zip(zip(self.variables, shifts), self.rules):
+            image = f"q^{k}*{n}" if rule == "qshift" else f"{n} + {k}"
+            notes += [f"the recurrence was shifted by {k}: {n} -> {image}"] * bool(k)
         if not value.is_polynomial:
             notes.append(f"multiplied from the left by {premultiplier} to clear denominators")
         return Reading(self._wrap(value.numerator), premultiplier, shifted, tuple(notes))
@@ -210,16 +241,11 @@ def read(
     """
     if not isinstance(text, str):
         raise InputError(f"expected text, not {type(text).__name__}")
+    options = Options(
+        algebra, variables, operators, q, parameters, minimal_polynomial, characteristic
+    )
     with time_limit(timeout):
-        statement = parse(text)
-        presentation, inferred = infer(
-            statement,
-            Declared(
-                algebra, variables, operators, q, parameters, minimal_polynomial, characteristic
-            ),
-        )
-        value, shifts = evaluation.read(statement, presentation)
-        return _restore(presentation.description, {})._reading(value, shifts, inferred)
+        return _read_text(text, options).reading
 
 
 def from_sympy(expression: Any, function: Any = None, *, timeout: float | None = None) -> Operator:
@@ -227,18 +253,75 @@ def from_sympy(expression: Any, function: Any = None, *, timeout: float | None =
 
     Other symbols become parameters. Warns if it had to clear denominators or shift.
     """
+    with time_limit(timeout):
+        problem = _read_sympy(expression, function, Options())
+    if problem.free_term is not None:
+        raise InputError(f"the equation is inhomogeneous: {problem.free_term} lacks the unknown")
+    return _with_warning(problem.reading)
+
+
+class Problem(NamedTuple):
+    """A reading, and the rest of what was given."""
+
+    reading: Reading
+    #: Of a text.
+    equation: Equation | None = None
+    #: Of a SymPy equation: the unknown function, and the terms on the left that lack it.
+    function: Any = None
+    free_term: Any = None
+
+
+def _read_text(text: str, options: Options) -> Problem:
+    equation, presentation, notes = infer(text, options)
+    return Problem(_restore(presentation.description, {})._read(equation, notes), equation)
+
+
+def _read_sympy(expression: Any, function: Any, options: Options) -> Problem:
     from ..interop.sympy_import import import_operator
 
-    with time_limit(timeout):
-        found = interruptibly(lambda: import_operator(expression, function))
-        presentation = declare(
-            found.variables,
-            found.operators,
-            found.rules,
-            None,
-            found.parameters,
-            found.minimal_polynomial,
-        )
-        value, _ = evaluation.read(Statement("", found.tree), presentation)
-        algebra = _restore(presentation.description, found.symbols)
-        return _with_warning(algebra._reading(value, found.shifts))
+    found = interruptibly(lambda: import_operator(expression, function))
+    minimal = options.minimal_polynomial or found.minimal_polynomial
+    algebraic = names_in(minimal or "0")[:1]
+    parameters = dict.fromkeys([*name_list(options.parameters, "a parameter"), *found.parameters])
+    presentation = declare(
+        found.variables,
+        found.operators,
+        options.algebra or found.rules,
+        options.q,
+        [name for name in parameters if name not in algebraic],
+        minimal,
+        options.characteristic,
+    )
+    value, _ = evaluation.read(Equation(Statement(None, found.tree)), presentation)
+    notes = [_FREE_TERMS] * (found.free_term is not None)
+    reading = _restore(presentation.description, found.symbols)._reading(value, found.shifts, notes)
+    return Problem(reading, None, found.function, found.free_term)
+
+
+def read_anything(value: Any, keywords: dict[str, Any]) -> Problem:
+    """Of text, SymPy or an operator, with the options of `read`."""
+    function = keywords.get("function")
+    keywords = {name: given for name, given in keywords.items() if name != "function"}
+    if unknown := keywords.keys() - {field.name for field in fields(Options)}:
+        raise InputError(f"there is no option {min(unknown)!r}")
+    options = Options(**keywords)
+    if isinstance(value, RationalOperator):
+        value = value.numerator
+    if isinstance(value, Operator):
+        if keywords:
+            raise InputError("an operator has its algebra already; for another, give str(h)")
+        return Problem(Reading(value, value**0, {}, ()))
+    if isinstance(value, str | numbers.Rational):
+        return _read_text(exact_text(value), options)
+    from ..interop.sympy_import import has_unknown, polynomial_tree
+
+    if has_unknown(value):
+        return _read_sympy(value, function, options)
+    # A polynomial in symbols such as x and Dx: its names choose the algebra, as those of a text do.
+    words = sorted(symbol.name for symbol in value.free_symbols)
+    _, presentation, notes = infer("+".join(name_list(words, "a symbol")) or "0", options)
+    tree = polynomial_tree(value, presentation.generators, presentation.ore.n)
+    symbols = {symbol.name: symbol for symbol in value.free_symbols if symbol.is_commutative}
+    return Problem(
+        _restore(presentation.description, symbols)._read(Equation(Statement(None, tree)), notes)
+    )

@@ -16,7 +16,7 @@ from ..algebra.keys import Key
 from ..algebra.polynomials import Poly, Scalar
 from ..algebra.presentation import Presentation
 from ..errors import AlgebraMismatchError, InputError
-from ..interop.latex import LatexPrinter
+from ..interop.styles import NOTATIONS
 from .display import Typeset
 
 # The class `Operator`. It is built on these classes and on the results, so they take it as a
@@ -55,6 +55,10 @@ class Algebra(ABC, Generic[Op]):
     def gens(self) -> tuple[Op, ...]:
         """The variables, then the operators."""
         return tuple(map(self._wrap, self._presentation.ore.ring.gens))
+
+    @abstractmethod
+    def _with(self, presentation: Presentation) -> Algebra[Op]:
+        """Another algebra, with the same SymPy symbols."""
 
     @abstractmethod
     def _wrap(self, polynomial: Poly) -> Op: ...
@@ -232,8 +236,8 @@ class PolynomialElement(Element[Op]):
     def __str__(self) -> str:
         return self._presentation.text(self._poly)
 
-    def _formula(self) -> str:
-        return LatexPrinter(self._presentation).operator(self._poly)
+    def _lines(self, style: str) -> list[str]:
+        return [NOTATIONS[style](self._presentation).whole(self._poly)]
 
 
 def _restore(kind: type[Element[Op]], algebra: Algebra[Op], *parts: list[Any]) -> Element[Op]:

@@ -39,7 +39,9 @@ class FactorizationCheck:
         return self.valid
 
     def __str__(self) -> str:
-        problems = [f"the product is wrong: it is {self.product}"] * (not self.product_matches)
+        problems = [f"the product is wrong: it is {self.product.format('collected')}"] * (
+            not self.product_matches
+        )
         problems += [f"the factor {f} is reducible: {split}" for f, split in self.reducible]
         return "; ".join(problems) or "the product is right and every factor is irreducible"
 

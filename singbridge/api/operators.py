@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,16 +12,18 @@ from ..errors import InputError, Interrupted, NotDivisibleError, TimeLimitError
 from ..factoring import engine
 from ..factoring.search import Search
 from ..factoring.theorem import theorem_systems
+from ..interop.systems import SCRIPTS
 from ..methods import rational_factorization, splitter
 from ..rational.factorization import has_complete_search
 from ..singular.bridge import default_bridge
 from ..singular.computation import Computation
 from .arithmetic import PolynomialElement
 from .commutative import Polynomial, Singular, export
-from .display import styled
+from .display import check_style
 from .graded_systems import GradedSystem
 from .rational import OverRationalFunctions, RationalFactorization, Solutions, of_lift
 from .results import Factorization, Factorizations, of_chain
+from .substitution import substitute
 
 
 class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"]):
@@ -74,6 +76,20 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
     def terms(self) -> dict[tuple[int, ...], Operator]:
         """The coefficient of each monomial, by its exponents in the order of `algebra.gens`."""
         return {e: self._scalar(c) for e, c in self._presentation.ore.ring.terms(self._poly)}
+
+    def coefficients(self) -> list[Operator] | dict[tuple[int, ...], Operator]:
+        """The polynomials a_j in Σ a_j·D^j, from order 0 up; in several variables, by exponents."""
+        ore = self._presentation.ore
+        found = {e: self._wrap(c) for e, c in sorted(ore.by_operator_monomial(self._poly).items())}
+        if ore.n > 1:
+            return found
+        return [found.get((j,), self._wrap(ore.ring.zero)) for j in range(self.order() + 1)]
+
+    def subs(self, values: Mapping[Any, object] | None = None, /, **named: object) -> Operator:
+        """With exact numbers or expressions for parameters, in the algebra of those that remain."""
+        given = {str(name): value for name, value in (values or {}).items()} | named
+        algebra, image = substitute(self._presentation, self._poly, given)
+        return self._algebra._with(algebra)._wrap(image)
 
     def graded_parts(self, *, timeout: float | None = None) -> dict[tuple[int, ...], Polynomial]:
         """For each degree z, the polynomial f of the part f(θ)·M_z; the highest comes first."""
@@ -220,5 +236,9 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
         return holonomic(self._presentation, self._algebra._symbols, self._poly)
 
     def format(self, style: str = "text") -> str:
-        """As "text" or "latex", or as a script for "singular", "macaulay2" or "sage"."""
-        return styled(style, self.__str__, self._formula, self._presentation, lambda: self._poly)
+        """As "text", "collected", "latex", "maple" or "mathematica"; or as a script for
+        "singular", "macaulay2" or "sage"."""
+        check_style(style)
+        if style in SCRIPTS:
+            return SCRIPTS[style](self._presentation, self._poly, ())
+        return str(self) if style == "text" else self._written(style)

@@ -10,13 +10,13 @@ from typing import Any, Generic
 
 from ..algebra.fractions import LeftFraction
 from ..algebra.polynomials import Poly
-from ..algebra.printing import Printer
 from ..deadline import time_limit
 from ..errors import InputError
-from ..interop.latex import LatexPrinter
+from ..interop.styles import NOTATIONS
+from ..interop.systems import SCRIPTS
 from ..rational import euclid, lifts
 from .arithmetic import Element, Op
-from .display import Typeset, latex_lines, latex_product, text_product
+from .display import Typeset, check_style, remark, text_product
 from .results import Factorization
 
 
@@ -60,8 +60,8 @@ class RationalOperator(OverRationalFunctions[Op]):
         """The polynomial that clears them, from the left."""
         return self._algebra._wrap(self._fraction.denominator)
 
-    def _written(self, printer: Printer) -> str:
-        ore, fraction = self._presentation.ore, self._fraction
+    def __str__(self) -> str:
+        ore, fraction, printer = self._presentation.ore, self._fraction, self._presentation.printer
 
         def text(polynomial: Poly) -> str:
             return printer.polynomial(ore.ring.terms(polynomial))
@@ -83,11 +83,9 @@ class RationalOperator(OverRationalFunctions[Op]):
             summands.append(sign + printer.times.join([quotient, *[text(monomial)] * any(powers)]))
         return " + ".join(summands).replace("+ -", "- ")
 
-    def __str__(self) -> str:
-        return self._written(self._presentation.printer)
-
-    def _formula(self) -> str:
-        return self._written(LatexPrinter(self._presentation))
+    def _lines(self, style: str) -> list[str]:
+        notation = NOTATIONS[style](self._presentation)
+        return [notation.operator(self._fraction.numerator, self._fraction.denominator)]
 
 
 @dataclass(frozen=True, repr=False)
@@ -150,15 +148,21 @@ class RationalFactorization(Typeset, Generic[Op]):
 
     def format(self, style: str = "text") -> str:
         """In a style of `Factorization.format`; a script's h is premultiplier·h."""
-        if style == "latex":
-            left = latex_product("1", [self.premultiplier._formula(), "h"][self._is_polynomial :])
-            lines = [f"{left} = {self._lifted()._formula()}"]
-            if not self._is_polynomial:
-                lines.append(
-                    "h = " + latex_product("1", (f._formula() for f in self.rational_factors))
-                )
-            return latex_lines(lines + [rf"\text{{{line}}}" for line in self._caveats()])
-        return str(self) if style == "text" else self._lifted().format(style)
+        check_style(style)
+        if style in SCRIPTS:
+            return self._lifted().format(style)
+        return str(self) if style == "text" else self._written(style)
+
+    def _lines(self, style: str) -> list[str]:
+        notation = NOTATIONS[style](self.constant._presentation)
+        remarks = [remark(line, style) for line in self._caveats()]
+        if self._is_polynomial:
+            return [f"h = {self._lifted()._written(style)}", *remarks]
+        rational = "h = " + notation.join("1", [f._written(style) for f in self.rational_factors])
+        if style in ("maple", "mathematica"):  # one statement, which reads back
+            return [rational, *remarks]
+        left = notation.bracketed(notation.operator(self.premultiplier._poly)) + notation.times
+        return [f"{left}h = {self._lifted()._written(style)}", rational, *remarks]
 
     def _caveats(self) -> list[str]:
         return [
@@ -175,9 +179,6 @@ class RationalFactorization(Typeset, Generic[Op]):
         return "\n".join(lines + self._caveats())
 
     __repr__ = __str__
-
-    def _formula(self) -> str:
-        return self.format("latex")
 
 
 def _elements(factors: Iterable[Element[Op]]) -> list[Element[Op]]:
@@ -228,16 +229,14 @@ class Solutions(Typeset, Sequence[Any]):
 
     def format(self, style: str = "text") -> str:
         """As "text" or "latex"."""
-        if style == "latex":
-            from ..interop.sympy_printing import latex
-
-            return latex_lines([rf"\text{{{self._summary()}}}", *map(latex, self)])
-        if style != "text":
+        if style not in ("text", "latex"):
             raise InputError(f"solutions are written as text or latex, not {style!r}")
-        return "\n".join([self._summary(), *self._texts()])
+        return self._written(style)
+
+    def _lines(self, style: str) -> list[str]:
+        from ..interop.sympy_printing import latex, text
+
+        return [remark(self._summary(), style), *map(latex if style == "latex" else text, self)]
 
     def __repr__(self) -> str:
         return self.format()
-
-    def _formula(self) -> str:
-        return self.format("latex")

@@ -13,9 +13,10 @@ from ..algebra.polynomials import Poly, Scalar
 from ..algebra.poset import Poset
 from ..deadline import time_limit
 from ..interop.pictures import MOST_NODES, GraphvizError, poset_dot, render
-from ..interop.systems import Chain
+from ..interop.styles import NOTATIONS
+from ..interop.systems import SCRIPTS, Chain
 from .arithmetic import Op
-from .display import SHOWN, Typeset, latex_lines, latex_product, styled, text_product
+from .display import SHOWN, Typeset, check_style, latex_lines, remark, text_product
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,17 +40,18 @@ class Factorization(Typeset, Generic[Op]):
     def _chain(self) -> Chain:
         return self.constant._poly.leading_coefficient(), [factor._poly for factor in self.factors]
 
-    def _formula(self) -> str:
-        return latex_product(
-            self.constant._formula(), (factor._formula() for factor in self.factors)
-        )
+    def _lines(self, style: str) -> list[str]:
+        return [NOTATIONS[style](self.constant._presentation).product(*self._chain())]
 
     def format(self, style: str = "text") -> str:
-        """As "text" or "latex", or as a script for "singular", "macaulay2" or "sage"."""
-        algebra, chains = self.constant._presentation, [self._chain()]
-        return styled(
-            style, self.__str__, self._formula, algebra, lambda: self.expand()._poly, chains
-        )
+        """In a style of `Operator.format`."""
+        check_style(style)
+        if style in SCRIPTS:
+            return SCRIPTS[style](self.constant._presentation, self.expand()._poly, [self._chain()])
+        return str(self) if style == "text" else self._written(style)
+
+    def __iter__(self) -> Iterator[Op]:
+        return iter(self.factors)
 
     def __str__(self) -> str:
         return text_product(str(self.constant), self.factors)
@@ -127,18 +129,18 @@ class Factorizations(Typeset, Generic[Op]):
 
     def format(self, style: str = "text", limit: int | None = SHOWN) -> str:
         """The first `limit` of them (None for all), in a style of `Factorization.format`."""
-        shown = self[:limit]
-        rest = [f"and {self.count - len(shown):,} more"] * (len(shown) < self.count)
-        return styled(
-            style,
-            lambda: "\n".join([*map(str, shown), *(f"... {line}" for line in rest)]),
-            lambda: latex_lines(
-                [*(f._formula() for f in shown), *(rf"\text{{{r}}}" for r in rest)]
-            ),
-            self._operator._presentation,
-            lambda: self._operator._poly,
-            [factorization._chain() for factorization in shown],
-        )
+        check_style(style)
+        if style in SCRIPTS:
+            chains = [factorization._chain() for factorization in self[:limit]]
+            return SCRIPTS[style](self._operator._presentation, self._operator._poly, chains)
+        lines = self._lines(style, limit)
+        return latex_lines(lines) if style == "latex" else "\n".join(lines)
+
+    def _lines(self, style: str, limit: int | None = SHOWN) -> list[str]:
+        lines = [factorization.format(style) for factorization in self[:limit]]
+        rest = f"and {self.count - len(lines):,} more"
+        rest = remark(f"... {rest}" if style in ("text", "collected") else rest, style)
+        return lines + [rest] * (len(lines) < self.count)
 
     def dot(self, max_divisors: int = MOST_NODES, *, timeout: float | None = None) -> str:
         """The divisor poset as DOT text; a larger one is cut to whole paths and labelled so."""
@@ -158,9 +160,6 @@ class Factorizations(Typeset, Generic[Op]):
         return self.format()
 
     __repr__ = __str__
-
-    def _formula(self) -> str:
-        return self.format("latex")
 
     def __reduce__(self) -> tuple[Any, ...]:
         poset, wrap, shared = self._poset, self._operator._wrap, dict[int, Any]()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from .. import __version__
 from ..algebra.rules import RULES
@@ -20,6 +21,27 @@ ALGEBRA_FIELDS = (
     "minimal_polynomial",
     "characteristic",
 )
+
+
+EXAMPLES = {
+    "factor": [
+        """singbridge factor "x*Dx^3 - x^2*Dx - 2*x\"""",
+        """singbridge factor --rational "y''' - x*y' - 2*y = 0\"""",
+        """singbridge factor --minimal-polynomial "i^2+1" "diff(y(x), x, 2) + y(x)" --all""",
+    ],
+    "solve": ["""singbridge solve "n*a(n) = (4*n-2)*a(n-1), a(0) = 1\""""],
+    "explain": ["""singbridge explain --rational "theta^4 - x*(theta + 1/2)^4\""""],
+    "check": ["""singbridge check "x*Dx + 1" Dx x"""],
+    "crosscheck": ["""singbridge crosscheck "x^2*Dx^2\""""],
+    "batch": ["""echo "Dx^2 - 1" | singbridge batch --count"""],
+    "doctor": ["singbridge doctor"],
+}
+
+
+def _examples(*commands: str) -> dict[str, Any]:
+    lines = [line for name in commands for line in EXAMPLES[name][: 1 if commands[1:] else None]]
+    epilog = "\n  ".join(["examples:", *lines])
+    return {"epilog": epilog, "formatter_class": argparse.RawDescriptionHelpFormatter}
 
 
 def _at_least(least: int, kind: Callable[[str], float]) -> Callable[[str], float]:
@@ -62,6 +84,7 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="singbridge",
         description="Factor linear differential, recurrence and q-difference operators, exactly.",
+        **_examples(*EXAMPLES),
     )
     parser.add_argument("--version", action="version", version=f"singbridge {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -70,14 +93,18 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
         name: str, summary: str, formats: Sequence[str] = (), timeout: float | None = None
     ) -> argparse.ArgumentParser:
         # Without abbreviations, a new option cannot break a script.
-        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        sub = commands.add_parser(
+            name, help=summary, description=summary, allow_abbrev=False, **_examples(name)
+        )
         _singular_options(sub)
         if name == "doctor":
             return sub
         if name != "batch":
-            sub.add_argument("expression", help="an operator or equation; - reads standard input")
+            given = "an operator or equation; - reads standard input"
+            sub.add_argument("expression", nargs="?", help=given)
+            sub.add_argument("--file", metavar="FILE", help="read the expression from a file")
         if formats:
-            sub.add_argument("--format", choices=formats, default="text")
+            sub.add_argument("--format", choices=formats, default=formats[0])
         limit = f"time limit in seconds (default {timeout or 'none'})"
         sub.add_argument(
             "--timeout", metavar="S", type=_at_least(0, float), default=timeout, help=limit
@@ -85,7 +112,11 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
         _algebra_options(sub)
         return sub
 
-    factor = command("factor", "factor an operator", ("json", *STYLES))
+    factor = command(
+        "factor",
+        "factor an operator",
+        ("collected", "json", *(s for s in STYLES if s != "collected")),
+    )
     _amount_options(factor)
     factor.add_argument(
         "--premultiplier", metavar="POLY", help="over K(x), with this premultiplier"
@@ -117,9 +148,27 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
     )
     command("crosscheck", "compare with Singular's ncfactor.lib", ("text", "json"), timeout=60)
     check = command("check", "check a claimed factorization", ("text", "json"))
-    check.add_argument("factors", nargs="+", help="the claimed factors, from left to right")
+    check.add_argument("factors", nargs="*", help="the claimed factors, from left to right")
     command("doctor", "say which Singular is used, and test it")
-    return parser.parse_args([_shield(argument) for argument in arguments])
+    options, rest = parser.parse_known_args([_shield(argument) for argument in arguments])
+    if "expression" not in options:
+        return parser.parse_args(list(map(_shield, arguments))) if rest else options
+    # argparse fills an optional positional at the first chance, so sort them out here.
+    loose = [
+        *[options.expression] * (options.expression is not None),
+        *getattr(options, "factors", ()),
+        *rest,
+    ]
+    complain = commands.choices[options.command].error
+    if unknown := [argument for argument in rest if argument.startswith("-") and argument != "-"]:
+        complain(f"unrecognized arguments: {' '.join(unknown)}")
+    options.expression = loose.pop(0) if loose and options.file is None else None
+    if options.expression is None and options.file is None:
+        complain("give an expression, - for standard input, or --file")
+    if bool(loose) != (options.command == "check"):
+        complain("give one expression in quotes, or --file" if loose else "give the factors too")
+    options.factors = loose
+    return options
 
 
 def _shield(argument: str) -> str:

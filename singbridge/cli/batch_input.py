@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from ..errors import InputError
+from ..limits import MAX_TEXT_LENGTH
+from ..notation.statements import is_comment
 from .arguments import ALGEBRA_FIELDS
 from .textfiles import UNDECODABLE
 
@@ -18,6 +21,7 @@ class Task(NamedTuple):
     """One line that holds an operator."""
 
     line: int
+    #: Empty for a comment, or part of a wrapped line. Older files have records for those.
     text: str
     #: Of the text and the options, so that `--resume` notices a change in either.
     digest: str
@@ -27,15 +31,39 @@ class Numeral(str):
     """A JSON number as it was written, so that 0.5 is exact and an `id` comes back unchanged."""
 
 
+def _digest(text: str, options: object) -> str:
+    return hashlib.sha256(json.dumps([text, options], sort_keys=True).encode()).hexdigest()[:16]
+
+
 def tasks(lines: Iterable[str], options: object) -> Iterator[Task]:
-    """The lines that are neither blank nor comments."""
+    """The lines that are not blank. One that ends in a backslash goes on in the next."""
+    begun: Task | None = None
     for number, line in enumerate(lines, 1):
         text = line.replace("\ufeff", "").strip().rstrip("\x1a")
         if not text.startswith("{"):
             text = text.partition("#")[0].rstrip()
-        if text:
-            digest = hashlib.sha256(json.dumps([text, options], sort_keys=True).encode())
-            yield Task(number, text, digest.hexdigest()[:16])
+        if not text:
+            continue
+        task = Task(number, text, _digest(text, options))
+        if begun or _is_continued(text) or is_comment(text):
+            yield task._replace(text="")
+        if begun:
+            text = begun.text[:-1] + text[: MAX_TEXT_LENGTH + 2 - len(begun.text)]
+            task = Task(begun.line, text, _digest(text, options))
+        begun = task if _is_continued(text) else None
+        if not begun and not is_comment(text):
+            yield task
+    if begun:
+        yield begun
+
+
+def _is_continued(text: str) -> bool:
+    return text.endswith("\\") and not text.endswith("\\\\")
+
+
+def is_json(text: str) -> bool:
+    """Mathematica's lists have braces too, but no quotation marks."""
+    return text.startswith("{") and ('"' in text or "=" not in text)
 
 
 def from_json(text: str | bytes) -> Any:
@@ -60,9 +88,9 @@ def fields_of(task: Task) -> dict[str, Any]:
     """`input`, and what a JSON line adds: `id` and the fields that declare the algebra."""
     if UNDECODABLE in task.text:
         raise InputError("the line is not valid UTF-8 or UTF-16; save the file as UTF-8")
-    if task.text.startswith("["):
+    if re.match(r'\[\s*(["{]|\]|$)', task.text):
         raise InputError("a JSON array is not a batch: write one object on each line")
-    if not task.text.startswith("{"):
+    if not is_json(task.text):
         return {"input": task.text}
     try:
         fields = from_json(task.text)

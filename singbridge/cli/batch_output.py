@@ -97,16 +97,16 @@ class Output:
     def unanswered(self, listed: Iterable[Task]) -> Iterable[Task]:
         """The tasks without a record, after checking that all the records belong to this batch."""
         if not self.done:
-            return listed
+            return (task for task in listed if task.text)
         listed = list(listed)
-        digests = {task.line: task.digest for task in listed}
+        digests = {(task.line, task.digest) for task in listed}
         for line, digest in self.done.items():
-            if digests.get(line) != digest:
+            if (line, digest) not in digests:
                 raise InputError(
                     f"{self._name} answers another line {line}, or used other options; "
                     "resume with the same input and options, or write to a new file"
                 )
-        return [task for task in listed if task.line not in self.done]
+        return [task for task in listed if task.text and task.line not in self.done]
 
     def write(self, task: Task, result: Record) -> None:
         """Append the record of a task."""

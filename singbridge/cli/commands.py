@@ -14,29 +14,35 @@ from .. import __version__
 from ..api.algebras import Reading, WeylAlgebra, read
 from ..api.checking import check_factorization, crosscheck, crosscheck_in_stages
 from ..api.commutative import Singular
+from ..api.display import cut_text
 from ..api.operators import Operator
 from ..api.rational import RationalFactorization
-from ..api.results import Factorizations
+from ..api.results import Factorization, Factorizations
 from ..deadline import time_limit
 from ..errors import InputError, VerificationError
 from ..interop.pictures import render
-from ..limits import MAX_TEXT_LENGTH
 from ..singular.computation import Observer, observed
 from ..singular.locate import find_singular
 from . import records
 from .arguments import ALGEBRA_FIELDS
 from .progress import progress
 from .supervisor import restart_clock
-from .textfiles import open_text
+from .textfiles import whole_text
 
-_COMMENT = {"latex": "%", "singular": "//", "macaulay2": "--", "sage": "#"}
+_COMMENT = {"latex": "% {}", "singular": "// {}", "macaulay2": "-- {}", "sage": "# {}"}
+_COMMENT |= {"maple": "# {}", "mathematica": "(* {} *)"}
+_RATIONAL_HINT = "\nnote: that is with polynomial coefficients; --rational may still split it"
 _PICTURES = (".svg", ".png", ".pdf")
 
 
+def _input(options: argparse.Namespace) -> str:
+    if options.file is None and options.expression != "-":
+        return str(options.expression).strip()
+    return whole_text(options.file or "-")
+
+
 def _read(options: argparse.Namespace) -> Reading:
-    text = options.expression
-    text = open_text("-").read(MAX_TEXT_LENGTH + 1) if text == "-" else text.strip()
-    return read(text, **{name: getattr(options, name) for name in ALGEBRA_FIELDS})
+    return read(_input(options), **{name: getattr(options, name) for name in ALGEBRA_FIELDS})
 
 
 @contextmanager
@@ -47,24 +53,33 @@ def _working(
 
     def status() -> str:
         counts = f"{observer.branches:,} branches tried, {observer.divisors:,} divisors found"
-        return observer.activity or counts
+        return f"{counts}; {observer.activity}" if observer.activity else counts
 
     with observed(observer), progress(status), time_limit(timeout):
         yield
 
 
-def _header(reading: Reading) -> list[str]:
+def _show(*lines: object, whole: bool = False) -> None:
+    """Print; on a terminal, lines that are too long to read are cut short."""
+    text = "\n".join(map(str, lines))
+    print(
+        text if whole or not sys.stdout.isatty() else cut_text(text, "a pipe or --format gets all")
+    )
+
+
+def _header(reading: Reading, style: str = "collected") -> list[str]:
     notes = [f"note: {note}" for note in reading.notes]
-    return [str(reading.operator.algebra), *notes, f"h = {reading.operator}"]
+    return [str(reading.operator.algebra), *notes, f"h = {reading.operator.format(style)}"]
 
 
 def _emit(options: argparse.Namespace, reading: Reading, body: str, summary: str = "") -> None:
     """Print the header and the body; in another system's language the header is a comment."""
-    header = _header(reading) + [summary] * bool(summary)
+    is_plain = options.format == "text" and options.command == "factor"
+    header = _header(reading, "text" if is_plain else "collected") + summary.splitlines()
     if comment := _COMMENT.get(options.format):
-        header = [f"{comment} {line}" for line in header if not line.startswith("h = ")]
+        header = [comment.format(line) for line in header if not line.startswith("h = ")]
         header = [line.encode("ascii", "backslashreplace").decode() for line in header]
-    print("\n".join(header + [body] * bool(body)))
+    _show(*header, *[body] * bool(body), whole=is_plain or options.format in _COMMENT)
 
 
 def _emit_json(reading: Reading, record: records.Record) -> None:
@@ -78,6 +93,7 @@ def _count_text(answer: Factorizations[Operator], limit: int | None) -> str:
     text += f", {answer.divisor_count} right divisors"
     if answer.divisor_count == 2:
         text += ": h is irreducible"
+        text += _RATIONAL_HINT * (answer.operator.order() > 1)
     if limit and limit < answer.count:
         text += f"; the first {limit} follow (--all lists every one)"
     return text
@@ -104,6 +120,8 @@ def run_factor(options: argparse.Namespace, singular: Singular) -> int:
         _emit_json(reading, records.answer_record(answer, None))
         return 0
     summary = "one factorization"
+    if isinstance(answer, Factorization) and [f.order() > 1 for f in answer.factors] == [True]:
+        summary += ": h is irreducible" + _RATIONAL_HINT
     if isinstance(answer, RationalFactorization):
         summary += " over the rational functions" + "; every factor is irreducible" * answer.proved
     _emit(options, reading, answer.format(options.format), summary)
@@ -118,10 +136,10 @@ def _emit_all(
 ) -> None:
     if options.format == "json":
         _emit_json(reading, records.answer_record(answer, limit))
-    elif options.format == "text":
+    elif options.format in ("text", "collected"):
         _emit(options, reading, "", _count_text(answer, limit))
         for index in range(answer.count)[:limit]:  # a long list streams
-            print(answer[index])
+            _show(answer[index].format(options.format), whole=options.format == "text")
     else:
         _emit(options, reading, answer.format(options.format, limit), _count_text(answer, limit))
 
@@ -154,7 +172,7 @@ def run_explain(options: argparse.Namespace, singular: Singular) -> int:
             f"    Singular> {code}\n    Singular: {reply}"
         )
         answer = reading.operator.factorizations(method=options.method, singular=singular)
-    print(f"\n{_count_text(answer, None)}\n{answer}")
+    _show("", _count_text(answer, None), answer.format("collected"))
     return 0
 
 
@@ -163,7 +181,7 @@ def _explain_rational(options: argparse.Namespace, singular: Singular) -> int:
     with _working(options.timeout, reasons.append):
         reading = _read(options)
         answer = reading.operator.rational_factorization(singular=singular)
-    print(*_header(reading), answer, *reasons, sep="\n")
+    _show(*_header(reading), answer.format("collected"), *reasons)
     return 0
 
 

@@ -11,8 +11,8 @@ from ..api.algebras import read
 from ..api.commutative import Singular
 from ..deadline import out_of_time, time_limit
 from ..errors import InputError, SingbridgeError, SingularNotFoundError, TimeLimitError
-from ..worker import Worker, default_worker
-from .batch_input import Task, fields_of
+from ..worker import Worker, WorkerDiedError, default_worker
+from .batch_input import Task, fields_of, is_json
 from .records import Question, Record, answer_record, error_record, reading_record
 from .supervisor import GRACE_SECONDS
 
@@ -37,14 +37,18 @@ class Job:
 
     def __call__(self, task: Task, worker: Worker | None = None) -> Record:
         worker = worker or default_worker()
-        worker.call(self._start)
+        death = None
+        try:
+            worker.call(self._start)
+        except WorkerDiedError as error:
+            death = error
         start, record = time.perf_counter(), dict[str, Any](status="ok", input=task.text)
         try:
             fields = fields_of(task)
             record |= {name: fields.pop(name) for name in ("id", "input") if name in fields}
-            if record["input"] is task.text and task.text.startswith("{"):
+            if record["input"] is task.text and is_json(task.text):
                 raise InputError('a JSON line needs the field "input"')
-            record |= self._on_time(worker, record["input"], fields)
+            record |= _failure(death) if death else self._on_time(worker, record["input"], fields)
         except SingularNotFoundError:
             raise
         except SingbridgeError as error:

@@ -33,6 +33,12 @@ def open_text(name: str) -> io.TextIOWrapper:
     return io.TextIOWrapper(stream, encoding, errors="replace")
 
 
+def whole_text(name: str) -> str:
+    """All of a file, or of standard input; too much is cut just past the limit."""
+    with open_text(name) as stream:
+        return stream.read(MAX_TEXT_LENGTH + 1)
+
+
 def lines(stream: io.TextIOWrapper) -> Iterator[str]:
     """Each line. One that is too long is cut just past the limit, for the parser to refuse."""
     while line := stream.readline(MAX_TEXT_LENGTH + 2):

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
-from ..algebra.polynomials import Poly
 from ..algebra.presentation import Presentation
 from ..algebra.printing import Printer
 
@@ -52,7 +52,6 @@ class LatexPrinter(Printer):
             else:
                 names.append(latex_name(operator))
         super().__init__(algebra.ore.field, names, [latex_name(c) for c in algebra.constants])
-        self._ring = algebra.ore.ring
 
     def power(self, name: str, exponent: int) -> str:
         return f"{name}^{{{exponent}}}"
@@ -66,6 +65,9 @@ class LatexPrinter(Printer):
     def quotient(self, numerator: str, denominator: str) -> str:
         return rf"\frac{{{numerator}}}{{{denominator}}}"
 
-    def operator(self, operator: Poly) -> str:
-        """One operator."""
-        return self.polynomial(self._ring.terms(operator))
+    def fraction(self, numerator: str, factors: Sequence[str]) -> str:
+        def bare(text: str) -> str:
+            is_group = re.fullmatch(r"\\left\(((?!\\right\)).)*\\right\)", text)
+            return text[len(r"\left(") : -len(r"\right)")] if is_group else text
+
+        return self.quotient(bare(numerator), bare(self.times.join(factors)))

@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import math
+import re
 import shutil
 import subprocess
+import textwrap
 
+from ..algebra.polynomials import Poly
 from ..algebra.poset import Poset
 from ..algebra.presentation import Presentation
 from ..deadline import check_deadline, seconds_left
 from ..errors import SingbridgeError
+from .collected import with_natural_signs
+from .styles import Notation
 
 MOST_NODES = 150
-_LONGEST_LABEL = 34
+_LONGEST_LINE, _MOST_LINES = 32, 3
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class GraphvizError(SingbridgeError):
@@ -23,6 +29,23 @@ def _quoted(text: str, longest: int | None = None) -> str:
     if longest and len(text) > longest:
         text = text[: longest - 3].rstrip() + "..."
     return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def _labels(algebra: Presentation, operator: Poly, margin: str = "") -> tuple[str, str]:
+    """A label of a few short lines, broken between terms; and a tooltip with more of the text."""
+    [operator] = (
+        with_natural_signs(algebra.ore, algebra.ore.field.one, [operator])[1]
+        if operator
+        else [operator]
+    )
+    text = Notation(algebra).operator(operator)
+    glued = re.sub(r" ([-+]) ", " \\1\0", text[:1000]).replace("*", "·")
+    lines = textwrap.wrap(
+        glued, _LONGEST_LINE, max_lines=_MOST_LINES, placeholder=" …", break_on_hyphens=False
+    )
+    label = "\\n".join(margin + line.replace("\0", " ") + margin for line in lines)
+    label = re.sub(r"\^([0-9]+)", lambda power: power[1].translate(_RAISED), label)
+    return '"' + label.replace("-", "−") + '"', _quoted(text, 1000)
 
 
 def poset_dot(algebra: Presentation, poset: Poset, most_nodes: int = MOST_NODES) -> str:
@@ -49,13 +72,11 @@ def poset_dot(algebra: Presentation, poset: Poset, most_nodes: int = MOST_NODES)
         lines.append(f'  labelloc="t"; label={_quoted(caption)};')
     for node in sorted(kept):
         check_deadline()
-        text = algebra.text(poset.divisor(node))
-        label, tooltip = _quoted(text, _LONGEST_LABEL), _quoted(text, 1000)
+        label, tooltip = _labels(algebra, poset.divisor(node))
         lines.append(f"  n{node} [label={label}, tooltip={tooltip}];")
         for k, lower in enumerate(poset.covers[node]):
             if lower in kept:
-                text = " " + algebra.text(poset.verified_factor(node, k)) + " "
-                label, tooltip = _quoted(text, _LONGEST_LABEL), _quoted(text, 1000)
+                label, tooltip = _labels(algebra, poset.verified_factor(node, k), margin=" ")
                 lines.append(f"  n{node} -> n{lower} [label={label}, labeltooltip={tooltip}];")
     return "\n".join([*lines, "}", ""])
 

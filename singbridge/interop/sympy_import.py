@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import sympy
@@ -11,7 +12,7 @@ from sympy.holonomic import DifferentialOperator, HolonomicFunction
 from sympy.holonomic.recurrence import HolonomicSequence, RecurrenceOperator
 
 from ..errors import InputError
-from ..notation.syntax import Name, Node, Number, Power, Product, Sum, plain
+from ..notation.tree import Name, Node, Number, Power, Product, Sum, plain
 
 
 class Imported(NamedTuple):
@@ -26,10 +27,20 @@ class Imported(NamedTuple):
     shifts: tuple[int, ...]
     #: The user's own objects, by name, so that their assumptions survive the way back.
     symbols: dict[str, Any]
+    function: Any = None
+    #: The terms that lack the function, if there are any.
+    free_term: Any = None
+
+
+def has_unknown(expression: Any) -> bool:
+    """False for a SymPy expression without an undefined function."""
+    return not isinstance(expression, sympy.Expr | sympy.Poly) or bool(
+        expression.atoms(AppliedUndef)
+    )
 
 
 def import_operator(expression: Any, function: Any = None) -> Imported:
-    """The operator of a linear homogeneous equation, or of an object of sympy.holonomic."""
+    """The operator of a linear equation, or of an object of sympy.holonomic."""
     if isinstance(expression, HolonomicFunction):
         expression = expression.annihilator
     elif isinstance(expression, HolonomicSequence):
@@ -69,8 +80,7 @@ def _unknown_function(expression: Any, function: Any) -> Any:
 def _from_equation(expression: Any, function: Any) -> Imported:
     variables = list(function.args)
     form = _linear_form(expression, function)
-    if sympy.cancel(free := form.pop(None, sympy.S.Zero)) != 0:
-        raise InputError(f"the equation is inhomogeneous: {free} lacks {function.func}")
+    free = form.pop(None, sympy.S.Zero)
     rules, shifts = [], []
     for i, variable in enumerate(variables):
         offsets = [key[i][0] for key in form]
@@ -85,7 +95,8 @@ def _from_equation(expression: Any, function: Any) -> Imported:
         )
         for key, c in form.items()
     }
-    return _imported(terms, variables, rules, tuple(shifts))
+    found = _imported(terms, variables, rules, tuple(shifts))
+    return found._replace(function=function, free_term=None if sympy.cancel(free) == 0 else free)
 
 
 def _linear_form(expression: Any, function: Any) -> dict[Any, Any]:
@@ -134,15 +145,44 @@ def _imported(
     imaginary = any(coefficient.has(sympy.I) for coefficient in terms.values())
     if imaginary:
         symbols["I"] = sympy.I
+    count, minimal = len(variables), "I^2 + 1" if imaginary else None
+    return Imported(
+        _operator_tree(terms, operators),
+        names[:count],
+        operators,
+        rules,
+        names[count:],
+        minimal,
+        shifts,
+        symbols,
+    )
+
+
+def polynomial_tree(expression: Any, generators: Sequence[str], count: int) -> Node:
+    """An expression in the names of an algebra, whose first `count` generators are the variables.
+
+    SymPy's products commute, so each term is taken with the operators on the right.
+    """
+    expression = expression.as_expr() if isinstance(expression, sympy.Poly) else expression
+    if not isinstance(expression, sympy.Expr) or expression.atoms(AppliedUndef):
+        raise InputError("an algebra takes a SymPy polynomial; for an equation use from_sympy")
+    operators = [s for s in expression.free_symbols if plain(s.name) in generators[count:]]
+    if not operators or not expression.is_commutative:
+        return _tree(expression)
+    try:
+        terms = sympy.Poly(expression, *operators).as_dict(native=False)
+    except sympy.PolynomialError as error:
+        raise InputError("the expression is not a polynomial in the operators") from error
+    return _operator_tree(terms, [plain(symbol.name) for symbol in operators])
+
+
+def _operator_tree(terms: dict[tuple[int, ...], Any], operators: Sequence[str]) -> Node:
     summands: list[tuple[bool, Node]] = []
     for powers, coefficient in terms.items():
         factors = [_tree(coefficient)]
         factors += [Power(0, Name(0, d), _integer(k)) for d, k in zip(operators, powers)]
         summands.append((False, Product(0, [("*", factor) for factor in factors])))
-    count, minimal = len(variables), "I^2 + 1" if imaginary else None
-    return Imported(
-        Sum(0, summands), names[:count], operators, rules, names[count:], minimal, shifts, symbols
-    )
+    return Sum(0, summands)
 
 
 def _integer(value: int) -> Node:

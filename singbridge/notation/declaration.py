@@ -21,8 +21,12 @@ from ..algebra.rules import RULES, WeylRule
 from ..errors import InputError, LimitError
 from ..limits import MAX_NAME_LENGTH, MAX_PAIRS, MAX_PARAMETERS
 from ..singular.bridge import default_bridge
-from .evaluation import read
-from .syntax import Name, is_name, parse, plain, walk
+from .dialects.common import Declared
+from .evaluation import equation_in, read
+from .grammar import is_name
+from .statements import parse
+from .tree import names as names_of
+from .tree import plain
 
 Names = str | Iterable[Any]
 Twists = str | int | Fraction | Sequence[Any]
@@ -50,8 +54,13 @@ def name_list(names: Names | None, what: str) -> tuple[str, ...]:
 
 def names_in(text: str) -> tuple[str, ...]:
     """The distinct names of an expression."""
-    names = (plain(node.text) for node in walk(parse(text).tree) if isinstance(node, Name))
-    return tuple(dict.fromkeys(names))
+    listed = names_of(parse(text, Declared(frozenset(re.findall(r"\w+", text)))).tree)
+    return tuple(dict.fromkeys(plain(name.text) for name in listed))
+
+
+def declared_in(algebra: Presentation) -> Declared:
+    """The names of an algebra."""
+    return Declared(frozenset(algebra.generators + algebra.constants), frozenset(algebra.operators))
 
 
 def twist_list(q: Twists | None) -> tuple[str, ...]:
@@ -199,7 +208,10 @@ def read_polynomial(text: str, algebra: Presentation) -> Poly:
     for name in names_in(text):
         if re.match("[∂θ]", name) and name not in algebra.variables + algebra.constants:
             raise InputError(f"unknown name {name[:40]!r} in a commutative polynomial")
-    value, ore = read(parse(text), algebra).value, algebra.ore
+    value, ore = (
+        read(equation_in(parse(text, declared_in(algebra)), algebra), algebra).value,
+        algebra.ore,
+    )
     if not value.is_polynomial or not value.is_function:
         raise InputError(f"{text[:40]!r} is not a polynomial")
     terms = {exponents[: ore.n]: c for exponents, c in ore.ring.terms(value.numerator)}

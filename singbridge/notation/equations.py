@@ -2,11 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..limits import MAX_DEGREE
-from .syntax import Group, Name, Node, Number, Statement, Sum, applications, plain, walk
+from .grammar import terms_of
+from .tree import (
+    Derivative,
+    Function,
+    Group,
+    Name,
+    Node,
+    Number,
+    Power,
+    Product,
+    Run,
+    Statement,
+    Sum,
+    applications,
+    base_of,
+    is_greek,
+    names,
+    plain,
+    rebuilt,
+    small_integer,
+    unwrapped,
+    walk,
+)
+
+IsKnown = Callable[[str], bool]
+
+
+class Argument(NamedTuple):
+    """variable + offset, or scale·variable."""
+
+    variable: str
+    offset: int = 0
+    scale: Node | None = None
 
 
 @dataclass(frozen=True)
@@ -14,72 +48,267 @@ class Unknown:
     """The unknown function, as the text uses it."""
 
     name: str
-    #: Its arguments; empty if it never has any.
+    #: Its arguments, or else what it is differentiated by; empty if the text does not say.
     variables: tuple[str, ...]
-    #: The least offset of each argument, or 0 if none is negative.
-    lowest: tuple[int, ...]
-    differentiated: bool
-    shifted: tuple[bool, ...]
+    #: The arguments of each use that has them.
+    uses: tuple[tuple[Argument, ...], ...]
+    primed: bool
+    #: The variables that a derivative names.
+    differentiated: frozenset[str]
+
+    def is_moved(self, variable: str) -> bool:
+        """Whether the variable is shifted or scaled somewhere."""
+        return any(a.offset or a.scale for use in self.uses for a in use if a.variable == variable)
+
+    @property
+    def scales(self) -> list[Node]:
+        """The q, q^2, ... of y(q*x), y(q^2*x), ..."""
+        return [argument.scale for use in self.uses for argument in use if argument.scale]
 
 
-def argument(node: Node) -> tuple[str, int] | None:
-    """("n", −1) for n - 1; None for anything but a name plus an integer."""
-    names, offset = [], 0
+class Equation(NamedTuple):
+    """A statement whose tree has only the terms with the unknown function."""
+
+    statement: Statement
+    unknown: Unknown | None = None
+    #: The tree with all its terms, if some lack the unknown.
+    inhomogeneous: Node | None = None
+
+
+def argument(node: Node, variables: tuple[str, ...] = ()) -> Argument | None:
+    """Of n - 1 or q*x; None for anything else. In a product, one of `variables` is preferred."""
+    node = unwrapped(node)
+    if isinstance(node, Name) and re.fullmatch("q[xtz]", node.text) and node.text not in variables:
+        return Argument(node.text[1], 0, Name(node.position, "q"))
+    if isinstance(node, Product):
+        listed = [f for sign, f in node.factors if isinstance(f, Name) and sign != "/"]
+        listed.sort(key=lambda name: (name.text in variables, name.text != "q"))
+        rest = [(sign or "*", f) for sign, f in node.factors if not listed or f is not listed[-1]]
+        scale = Product(node.position, [("*", Number(node.position, "1")), *rest])
+        if listed and listed[-1].text not in {name.text for name in names(scale)}:
+            return Argument(plain(listed[-1].text), 0, scale)
+    found, offset = [], 0
     for negative, term in node.terms if isinstance(node, Sum) else [(False, node)]:
         if isinstance(term, Name) and not negative and not term.primes:
-            names.append(plain(term.text))
-        elif isinstance(term, Number) and term.text.isdigit() and len(term.text) < 10:
-            offset += -int(term.text) if negative else int(term.text)
+            found.append(plain(term.text))
+        elif (value := small_integer(term)) is not None:
+            offset += -value if negative else value
         else:
             return None
-    return (names[0], offset) if len(names) == 1 else None
+    return Argument(found[0], offset) if len(found) == 1 and abs(offset) <= MAX_DEGREE else None
 
 
-def find_unknown(statement: Statement, is_known: Callable[[str], bool]) -> Unknown | None:
-    """The unknown function, or None if the text is a bare operator."""
-    primed = [node for node in walk(statement.tree) if isinstance(node, Name) and node.primes]
-    calls = list(applications(statement.tree))
-    # In n(n+1)a(n) the first n is a factor, because n is also an argument.
-    inside = {found[0] for _, group in calls for item in group.items if (found := argument(item))}
-    candidates = primed + [
-        name for name, _ in calls if not is_known(name.text) and plain(name.text) not in inside
-    ]
-    if not candidates:
-        return None
-    # In 2xy' beside y'', the function is y; the vocabulary splits the longer word.
-    first = min(primed, key=lambda name: len(name.text)) if primed else candidates[0]
-    if is_known(first.text):
-        raise statement.error(f"{first.text} is a name of the algebra and takes no prime", first)
-    for other in candidates:
-        is_run = other.primes and not is_known(other.text) and other.text.endswith(first.text)
-        if plain(other.text) != plain(first.text) and not is_run:
+def _orders_in_brackets(tree: Node) -> Iterator[Name]:
+    """The y of each y^(4)."""
+    for node in walk(tree):
+        if isinstance(node, Power) and isinstance(node.base, Name) and _order(node) is not None:
+            yield node.base
+
+
+def _order(power: Power) -> int | None:
+    exponent = power.exponent
+    if isinstance(exponent, Group) and exponent.bracket == "{":
+        exponent = exponent.items[0]
+    is_order = isinstance(exponent, Group) and isinstance(exponent.items[0], Number)
+    return small_integer(exponent) if is_order else None
+
+
+def _differentiated(tree: Node, is_known: IsKnown) -> Iterator[Name]:
+    """The primed names, and the function within each derivative."""
+    for node in walk(tree):
+        if isinstance(node, Name) and node.primes:
+            yield node
+        elif isinstance(node, Derivative):
+            taken = {variable for variable, _ in node.orders}
+            inner = [n for n in names(node.operand) if not is_known(n.text) and n.text not in taken]
+            called = [name for name, _ in applications(node.operand) if name in inner]
+            if not any(name.primes for name in inner):
+                yield from (
+                    called[:1]
+                    or [name for name in inner if name.text not in "xt"][-1:]
+                    or inner[-1:]
+                )
+
+
+def _stem(name: Name, words: list[Name], is_known: IsKnown) -> str:
+    """The y of xy', or of my'' beside ky: a word of two letters may be a product."""
+    word = plain(name.text)
+    if len(word) != 2 or not word.isalpha() or is_greek(word) or is_known(word):
+        return word
+    is_product = word[0] in "xtz" or is_known(word[0])
+    others = (plain(other.text) for other in words)
+    return (
+        word[1]
+        if is_product or any(w != word and w[-1] == word[1] and len(w) < 3 for w in others)
+        else word
+    )
+
+
+def _function(statement: Statement, is_known: IsKnown, has_operator: bool) -> Name | None:
+    tree, words = statement.tree, list(names(statement.tree))
+    marked = list(_differentiated(tree, is_known))
+    if not marked and not has_operator:
+        marked = [n for n in _orders_in_brackets(tree) if not is_known(n.text) and n.text != "x"]
+        marked = marked[
+            : statement.right is not None or marked[:1] == [n for n in marked[:1] if n.text == "y"]
+        ]
+    if marked:
+        first = min(marked, key=lambda name: len(name.text))
+        if is_known(first.text):
             raise statement.error(
-                f"both {first.text[:40]} and {other.text[:40]} look like functions, but there can "
-                "be only one, with rational coefficients; write * for a product",
+                f"{first.text} is a name of the algebra and takes no prime", first
+            )
+        return first._replace(text=_stem(first, words, is_known))
+    calls = list(applications(tree))
+    # In n(n+1)a(n) the first n is a factor, because n is also an argument.
+    inside = {plain(name.text) for _, group in calls for name in names(group)}
+    called = [n for n, _ in calls if not is_known(n.text) and plain(n.text) not in inside]
+    if called or statement.right is None or not has_operator:
+        return called[0]._replace(text=plain(called[0].text)) if called else None
+    # In (Dx^2 + 1)*y = 0 the function is a usual name that ends each term.
+    last = [
+        name for name in words if name.text in ("y", "u", "f", "psi") and not is_known(name.text)
+    ]
+    return last[0] if last and _ends_each_term(tree, last[0].text) else None
+
+
+def _ends_each_term(node: Node, function: str) -> bool:
+    node = unwrapped(node)
+    if isinstance(node, Sum):
+        terms = [term for _, term in node.terms if not isinstance(term, Number)]
+        return all(_ends_each_term(term, function) for term in terms)
+    if isinstance(node, Product):
+        others = (name.text for _, factor in node.factors[:-1] for name in names(factor))
+        return function not in others and _ends_each_term(node.factors[-1][1], function)
+    return isinstance(node, Name) and node.text == function
+
+
+class _Normalizer:
+    """Splits ky' into k*y', and turns y^(4) into primes."""
+
+    def __init__(self, statement: Statement, function: str, is_known: IsKnown) -> None:
+        self._statement, self._function, self._is_known = statement, function, is_known
+
+    def __call__(self, node: Node) -> Node:
+        if isinstance(node, Run) and any(self._split(name) is not None for name in names(node)):
+            node = Sum(node.position, terms_of(node))
+        if isinstance(node, Name | Power) and self._split(base_of(node)):
+            node = Product(node.position, [("*", node)])
+        if isinstance(node, Product):
+            factors = [
+                (s if k == 0 else "", f)
+                for s, g in node.factors
+                for k, f in enumerate(self._factor(g))
+            ]
+            return Product(node.position, factors)
+        return self._factor(node)[0] if isinstance(node, Power) else rebuilt(node, self)
+
+    def _split(self, node: Node) -> str | None:
+        """What precedes the function in a word that ends with it."""
+        if not isinstance(node, Name) or not (word := plain(node.text)).endswith(self._function):
+            return None
+        stem = word.removesuffix(self._function)
+        is_product = len(self._function) == 1 and not is_greek(word) and not self._is_known(word)
+        if not stem or (is_product and (len(stem) == 1 or all(map(self._is_known, stem)))):
+            return stem
+        if is_product and stem[-1] in "xtz":
+            raise self._statement.error(
+                f"{word[:40]} is ambiguous; write * between its factors", node
+            )
+        return None
+
+    def _factor(self, node: Node) -> list[Node]:
+        name = base_of(node)
+        if not isinstance(name, Name) or (stem := self._split(name)) is None:
+            return [rebuilt(node, self)]
+        last: Node = Name(name.position + len(stem), self._function, name.primes)
+        if isinstance(node, Power):
+            order = _order(node)
+            last = (
+                node._replace(base=last)
+                if order is None
+                else Name(last.position, self._function, order)
+            )
+        return [*[Name(name.position, stem)] * bool(stem), last]
+
+
+def _has(node: Node, function: str) -> bool:
+    return any(plain(name.text) == function for name in names(node))
+
+
+def _homogeneous(node: Node, function: str) -> Node:
+    """Without the summands that lack the function, at whatever depth."""
+    if isinstance(node, Function | Power) or not _has(node, function):
+        return node
+    if isinstance(node, Sum):
+        node = Sum(node.position, [(sign, t) for sign, t in node.terms if _has(t, function)])
+    return rebuilt(node, lambda child: _homogeneous(child, function))
+
+
+def _refuse_other_functions(
+    statement: Statement, tree: Node, function: Name, is_known: IsKnown
+) -> None:
+    called = {name.position for name, _ in applications(tree)}
+    bare = {name.text for name in names(statement.tree) if name.position not in called}
+    others = [name for name in names(statement.tree) if name.primes]
+    if not function.primes:  # of two sequences either could be the unknown
+        tree = statement.tree if not any(isinstance(n, Derivative) for n in walk(tree)) else tree
+        called = {name.position for name, _ in applications(tree)}
+        bare = {name.text for name in names(statement.tree) if name.position not in called}
+    others += [n for n, _ in applications(tree) if not is_known(n.text) and n.text not in bare]
+    for other in others:
+        if plain(other.text) != function.text:
+            raise statement.error(
+                f"both {function.text[:40]} and {other.text[:40]} look like functions, but there "
+                "can be only one, with rational coefficients; write * for a product",
                 other,
             )
-    uses = [group for name, group in calls if name.primes or plain(name.text) == plain(first.text)]
-    arguments = [_arguments(statement, first, group) for group in uses]
-    variables = tuple(variable for variable, _ in arguments[0]) if arguments else ()
-    for group, listed in zip(uses, arguments):
-        if tuple(v for v, _ in listed) != variables or len(set(variables)) < len(variables):
-            raise statement.error(
-                f"{first.text} needs the same distinct variables each time", group
-            )
-    offsets = [[listed[i][1] for listed in arguments] for i in range(len(variables))]
-    lowest = tuple(min(0, *column) for column in offsets)
-    return Unknown(plain(first.text), variables, lowest, bool(primed), tuple(map(any, offsets)))
 
 
-def _arguments(statement: Statement, function: Name, group: Group) -> list[tuple[str, int]]:
-    arguments = []
-    for item in group.items:
-        found = argument(item)
-        if found is None or abs(found[1]) > MAX_DEGREE:
-            raise statement.error(
-                f"{function.text[:40]}(...) reads as the unknown function, whose argument must be "
-                f"a variable plus an integer up to {MAX_DEGREE:,}; write * for a product",
-                item,
-            )
-        arguments.append(found)
-    return arguments
+def _uses(statement: Statement, tree: Node, function: str) -> list[tuple[Argument, ...]]:
+    groups = [group for name, group in applications(tree) if plain(name.text) == function]
+    alone = tuple(
+        i.text for group in groups for i in group.items if isinstance(i, Name) and len(i.text) == 1
+    )
+    uses: list[tuple[Argument, ...]] = []
+    for group in groups:
+        use = []
+        for item in group.items:
+            found = argument(item, alone)
+            if found is None or (
+                found.scale and found.variable in "nk" and not any(names(found.scale))
+            ):
+                raise statement.error(
+                    f"{function[:40]}(...) reads as the unknown function, whose argument must be "
+                    f"a variable plus an integer up to {MAX_DEGREE:,}, or times a power of q; "
+                    "write * for a product",
+                    item,
+                )
+            use.append(found)
+        variables = [found.variable for found in use]
+        if len(set(variables)) < len(use) or (uses and variables != [a.variable for a in uses[0]]):
+            raise statement.error(f"{function} needs the same distinct variables each time", group)
+        uses.append(tuple(use))
+    return uses
+
+
+def equation_of(statement: Statement, is_known: IsKnown, has_operator: bool) -> Equation:
+    """Find the unknown function, unless the text is a bare operator, and the terms that have it."""
+    function = _function(statement, is_known, has_operator)
+    if function is None:
+        return Equation(statement)
+    whole = _Normalizer(statement, function.text, is_known)(statement.tree)
+    statement, tree = statement._replace(tree=whole), _homogeneous(whole, function.text)
+    _refuse_other_functions(statement, tree, function, is_known)
+    uses = _uses(statement, tree, function.text)
+    named = [x for node in walk(tree) if isinstance(node, Derivative) for x, _ in node.orders]
+    variables = tuple(a.variable for a in uses[0]) if uses else tuple(sorted({*named} - {""}))
+    primed = "" in named or any(name.primes for name in names(tree))
+    unknown = Unknown(function.text, variables, tuple(uses), primed, frozenset(named) - {""})
+    dropped = {id(node) for node in walk(whole) if isinstance(node, Number | Name | Run)}
+    dropped -= {id(node) for node in walk(tree)}
+    is_free = any(
+        id(n) in dropped and not (isinstance(n, Number) and not n.text.strip("0."))
+        for n in walk(whole)
+    )
+    return Equation(statement._replace(tree=tree), unknown, whole if is_free else None)

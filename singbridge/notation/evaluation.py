@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from typing import NamedTuple
 
@@ -13,10 +14,32 @@ from ..algebra.presentation import Presentation
 from ..deadline import check_deadline
 from ..errors import InputError, LimitError
 from ..limits import MAX_COEFFICIENT_BITS, MAX_NESTING, check_size
-from .equations import Unknown, argument, find_unknown
-from .syntax import Group, Name, Node, Number, Power, Product, Statement, Sum, base_of, plain
+from .equations import Argument, Equation, Unknown, equation_of
+from .grammar import terms_of
+from .runs import RunReader
+from .statements import is_zero
+from .tree import (
+    Derivative,
+    Function,
+    Group,
+    Name,
+    Node,
+    Number,
+    Power,
+    Product,
+    Relation,
+    Run,
+    Statement,
+    Sum,
+    applications,
+    base_of,
+    names,
+    plain,
+    small_integer,
+)
 from .vocabulary import Vocabulary
 
+_HIGHEST_POWER_OF_Q = 200
 _SCIENTIFIC = re.compile(r"(?<=[0-9])[eE][-+]?[0-9]")
 
 
@@ -34,19 +57,24 @@ class _Value(NamedTuple):
     applied: bool = False
 
 
-def read(statement: Statement, algebra: Presentation) -> Reading:
-    """The operator of an expression, or of a linear homogeneous equation."""
+def equation_in(statement: Statement, algebra: Presentation) -> Equation:
+    """What a statement says in an algebra whose names are all declared."""
     vocabulary = Vocabulary(algebra)
-    unknown = find_unknown(statement, lambda word: vocabulary.knows(word) or word[0] in "∂θ")
-    right = statement.right
-    if unknown is None and right is not None and not _is_zero(right):
-        raise statement.error("an equation needs an unknown function, such as y' or a(n)", right)
-    evaluator = _Evaluator(statement, vocabulary, unknown)
+    has_operator = any(
+        name.text in algebra.operators or name.text[0] in "∂θ" for name in names(statement.tree)
+    )
+    return equation_of(statement, lambda w: vocabulary.knows(w) or w[0] in "∂θ", has_operator)
+
+
+def read(equation: Equation, algebra: Presentation) -> Reading:
+    """The operator of an expression, or of a linear equation."""
+    statement, unknown, _ = equation
+    if unknown is None:
+        node = statement.conditions[0][0] if statement.conditions else statement.right
+        if node is not None and not is_zero(node):
+            raise statement.error("an equation needs an unknown function, such as y' or a(n)", node)
+    evaluator = _Evaluator(statement, Vocabulary(algebra), unknown)
     return Reading(evaluator.evaluate(statement.tree).operator, tuple(evaluator.shifts))
-
-
-def _is_zero(node: Node) -> bool:
-    return isinstance(node, Number) and not node.text.strip("0.")
 
 
 class _Evaluator:
@@ -60,11 +88,40 @@ class _Evaluator:
         self.shifts = [0] * self.ore.n
         self.values = dict(vocabulary.values)
         self.tower = 0
+        self.runs = RunReader(self.algebra)
+        #: By the identity of its brackets: the power of each operator that a use stands for.
+        self.steps: dict[int, list[tuple[int, int]]] = {}
         if unknown:
-            for variable, lowest in zip(unknown.variables, unknown.lowest):
-                index = self._variable_index(variable)
-                self.shifts[index] = -lowest
-                self.values[variable] = self.values[variable] - lowest
+            self._find_steps(unknown)
+
+    def _find_steps(self, unknown: Unknown) -> None:
+        """An equation that reaches backwards is moved until it does not."""
+        groups = (g for n, g in applications(self.statement.tree) if plain(n.text) == unknown.name)
+        for group, use in zip(groups, unknown.uses):
+            self.steps[id(group)] = [self._step(a, item) for a, item in zip(use, group.items)]
+            for index, step in self.steps[id(group)]:
+                self.shifts[index] = max(self.shifts[index], -step)
+        for variable, (rule, slot), shift in zip(
+            self.algebra.variables, self.ore.pairs, self.shifts
+        ):
+            if shift:
+                scale, offset = rule.theta_map(shift)
+                self.values[variable] = self.ore.ring.gens[slot.x] * scale + offset
+
+    def _step(self, argument: Argument, node: Node) -> tuple[int, int]:
+        index = self._variable_index(argument.variable)
+        rule, variable = self.ore.rules[index], argument.variable
+        if argument.offset and rule.name != "shift":
+            raise self.error(f"{variable} is shifted, which needs a shift algebra", node)
+        if argument.scale is None:
+            return index, argument.offset
+        if rule.name != "qshift":
+            raise self.error(f"{variable} is scaled, which needs a q-shift algebra", node)
+        scale = self.evaluate(argument.scale).operator
+        for step in sorted(range(-_HIGHEST_POWER_OF_Q, _HIGHEST_POWER_OF_Q + 1), key=abs):
+            if scale.numerator == scale.denominator * rule.theta_map(step)[0]:
+                return index, step
+        raise self.error(f"this is not {variable} times a power of q", node)
 
     def _variable_index(self, variable: str) -> int:
         if variable not in self.algebra.variables:
@@ -82,6 +139,22 @@ class _Evaluator:
             if len(node.items) > 1:
                 raise self.error("unexpected ',' in parentheses", node.items[1])
             node = node.items[0]
+        if isinstance(node, Run):
+            value = self.runs.read(node)
+            if value is not None and any(self.shifts):
+                images = [self.values[name] for name in self.algebra.generators]
+                value = self.ore.ring.rescale(value, images)
+            return (
+                self._sum(Sum(node.position, terms_of(node)))
+                if value is None
+                else self._plain(value)
+            )
+        if isinstance(node, Relation):
+            raise self.error("an equation cannot stand inside an expression", node.sides[1])
+        if isinstance(node, Derivative):
+            return self._derivative(node)
+        if isinstance(node, Function):
+            return self._function(node)
         if isinstance(node, Sum):
             return self._sum(node)
         if isinstance(node, Product):
@@ -109,7 +182,8 @@ class _Evaluator:
 
     def _number(self, node: Number) -> _Value:
         check_size(0, 1, 3 * len(node.text))
-        if _SCIENTIFIC.match(self.statement.text, node.position + len(node.text)):
+        source = self.statement.source
+        if source and _SCIENTIFIC.match(source.text, node.position + len(node.text)):
             raise self.error("the letter e after a number is ambiguous; write *10^k or *e", node)
         whole, _, decimals = node.text.partition(".")
         value = fmpq(fmpz(whole + decimals), fmpz(10) ** len(decimals))
@@ -118,24 +192,61 @@ class _Evaluator:
     def _application(self, name: Name, arguments: Group | None) -> _Value:
         """The operator that gives y'' or a(n + 1) from the unknown function."""
         assert self.unknown is not None
-        ore, variables = self.ore, self.unknown.variables
-        operator = ore.ring.one
-        if arguments is None and any(self.unknown.shifted):
+        ore, operator = self.ore, self.ore.ring.one
+        if arguments is None and any(map(self.unknown.is_moved, self.unknown.variables)):
             raise self.error(f"{name.text} needs its argument here", name)
-        for item in arguments.items if arguments else []:
-            variable, offset = argument(item) or ("", 0)
-            index = self._variable_index(variable)
-            if offset and ore.rules[index].name != "shift":
-                raise self.error(f"{variable} is shifted, which needs a shift algebra", item)
-            operator = operator * ore.ring.gens[ore.n + index] ** (offset + self.shifts[index])
+        for index, step in self.steps[id(arguments)] if arguments else []:
+            operator = operator * ore.ring.gens[ore.n + index] ** (step + self.shifts[index])
         if name.primes:
-            indices = map(self._variable_index, variables) if variables else range(ore.n)
-            differential = [i for i in indices if ore.rules[i].name == "weyl"]
-            if len(differential) != 1:
-                raise self.error("a prime needs exactly one variable with a derivative", name)
-            derivative = ore.ring.gens[ore.n + differential[0]]
-            operator = operator * ore.checked_power(derivative, name.primes)
+            operator = operator * ore.checked_power(self._derivation("", name), name.primes)
         return self._plain(operator, applied=True)
+
+    def _derivation(self, variable: str, node: Node) -> Poly:
+        """The derivative by a variable; for a prime, by the only one that has any."""
+        ore, listed = self.ore, self.unknown.variables if self.unknown else ()
+        if variable and self.unknown and self.unknown.uses and variable not in listed:
+            raise self.error(f"the unknown function does not depend on {variable[:40]}", node)
+        listed = (variable,) if variable else listed or self.algebra.variables
+        indices = [i for i in map(self._variable_index, listed) if ore.rules[i].name == "weyl"]
+        if len(indices) != 1:
+            cause = f"{variable} has no derivative here" if variable else ""
+            raise self.error(cause or "a prime needs exactly one variable with a derivative", node)
+        return ore.ring.gens[ore.n + indices[0]]
+
+    def _derivative(self, node: Derivative) -> _Value:
+        value, applied = self.evaluate(node.operand)
+        if not applied and not value.is_function:
+            raise self.error("an operator cannot be differentiated; write a product", node)
+        for variable, order in node.orders:
+            derivation = LeftFraction.of(self.ore, self._derivation(variable, node))
+            if applied:
+                value = derivation**order * value
+            for _ in range(0 if applied else order):
+                value = derivation * value - value * derivation
+        return _Value(value, applied)
+
+    def _function(self, node: Function) -> _Value:
+        """binomial(f, k) and k! for a number k; no other function is rational."""
+        *others, last = node.arguments
+        count = small_integer(last)
+        if (
+            count is None
+            or count < 0
+            or (node.name, len(others)) not in (("binomial", 1), ("factorial", 0))
+        ):
+            if self.unknown and any(map(self._is_unknown, names(node))):
+                raise self.error("the equation is nonlinear in the unknown function", node)
+            cure = "; for an algebraic number give a minimal polynomial" * (node.name == "sqrt")
+            raise self.error(f"{node.name}(...) is not a rational function{cure}", node)
+        check_size(count, 1, 0)
+        top = self.evaluate(others[0]) if others else self._plain(self.ore.ring.one * count)
+        if top.applied or not top.operator.is_function:
+            raise self.error(f"{node.name} takes a polynomial in the variables", node)
+        value = one = LeftFraction.of(self.ore, self.ore.ring.one)
+        for k in range(count):
+            value = value * (top.operator - LeftFraction.of(self.ore, one.numerator * k))
+        scale = self.ore.field.rational(fmpq(1, math.factorial(count) if others else 1))
+        return _Value(LeftFraction.of(self.ore, value.numerator * scale, value.denominator))
 
     def _sum(self, node: Sum) -> _Value:
         ring, field = self.ore.ring, self.ore.field
@@ -156,7 +267,7 @@ class _Evaluator:
             if coefficients and not value.applied and free_term is None:
                 free_term = term
         if applied and free_term is not None:
-            cause = "the equation is inhomogeneous: this term lacks the unknown function"
+            cause = "the equation is not linear: this term lacks the unknown function"
             raise self.error(cause, free_term)
         summed = LeftFraction.of(self.ore, ring.sum(polynomials))
         return _Value(total + summed if total.numerator else summed, applied)
@@ -222,9 +333,7 @@ class _Evaluator:
     def _power(self, node: Power) -> _Value:
         base = self.evaluate(node.base)
         if base.applied:
-            cause = (
-                "the equation is nonlinear: a power of the unknown (for derivatives, use primes)"
-            )
+            cause = "the equation is nonlinear: a power of the unknown (a derivative is y^(2))"
             raise self.error(cause, node)
         exponent = self._integer(node.exponent)
         operator = self._inverse(base.operator, node) if exponent < 0 else base.operator
@@ -235,6 +344,8 @@ class _Evaluator:
         self.tower += 1
         if self.tower > MAX_NESTING:
             raise LimitError(f"the input exceeds the limit of {MAX_NESTING} levels of nesting")
+        if isinstance(node, Run):
+            node = Sum(node.position, terms_of(node))
         if isinstance(node, Number) and node.text.isdigit():
             value = int(fmpz(node.text))
         elif isinstance(node, Group) and len(node.items) == 1:

@@ -4,22 +4,26 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from ..algebra.presentation import Presentation
 from ..algebra.rules import RULES
 from ..errors import InputError, LimitError
 from ..limits import MAX_PAIRS, MAX_PARAMETERS
 from .declaration import Names, Twists, declare, name_list, names_in, rule_from_name, twist_list
-from .equations import Unknown, find_unknown
-from .syntax import Name, Statement, applications, plain, walk
+from .dialects.common import Declared
+from .equations import Equation, Unknown, equation_of
+from .guesses import guess_variable, notes_on, refuse_misreads
+from .statements import parse
+from .tree import Name, Node, Number, Statement, applications, names, plain, walk
 
 _USUAL_VARIABLES = {"d": ("x", "t", "z"), "s": ("n", "x", "k")}
 _GREEK_WORDS = ("Delta", "Sigma")
 
 
 @dataclass(frozen=True)
-class Declared:
+class Options:
     """What the user said about the algebra; None where nothing."""
 
     algebra: Names | None = None
@@ -31,28 +35,45 @@ class Declared:
     characteristic: int = 0
 
 
-def infer(statement: Statement, declared: Declared) -> tuple[Presentation, tuple[str, ...]]:
-    """The algebra, and the names that became parameters because they belong to no pair."""
+class Inferred(NamedTuple):
+    """A text with its algebra, and in words what was assumed."""
+
+    equation: Equation
+    algebra: Presentation
+    notes: tuple[str, ...]
+
+
+def infer(text: str, declared: Options) -> Inferred:
+    """Read a text, and take from its names whatever the options leave open."""
     variables = name_list(declared.variables, "a variable")
     operators = name_list(declared.operators, "an operator")
     parameters = name_list(declared.parameters, "a parameter")
     rules = [rule.lower() for rule in name_list(declared.algebra, "an algebra")] or None
     twists = twist_list(declared.q)
+    algebraic = names_in(str(declared.minimal_polynomial)) if declared.minimal_polynomial else ()
+    given = {*variables, *operators, *parameters, *algebraic, *_names_in(twists)}
+    statement = parse(text, Declared(frozenset(given), frozenset(operators)))
+    if statement.pairs and not variables and not operators:
+        (variables, operators), rules = statement.pairs, rules or ["weyl"]
+        declared, given = replace(declared, operators=operators), {*given, *variables, *operators}
+    equation = _equation(statement, given, operators)
+    unknown, everything = (
+        equation.unknown,
+        list(_words(equation.inhomogeneous or statement.tree, given)),
+    )
+    if not twists and unknown and unknown.scales:
+        twists = (_base(statement, unknown),)
     if not twists and any(rule in RULES and RULES[rule].has_q for rule in rules or ()):
         twists = ("q",)
-    in_q = tuple(name for text in twists for name in names_in(text))
-    algebraic = names_in(str(declared.minimal_polynomial)) if declared.minimal_polynomial else ()
-    constants = {*parameters, *in_q, *algebraic}
-    given = {*variables, *operators, *constants}
-    nodes = _words(statement, given)
-    words = [word for word in nodes if word not in constants]
-    unknown = _unknown(statement, given, words)
-    if unknown:  # y is no word of the algebra, and of xy only x is one
-        nodes = {_without(word, unknown.name): node for word, node in nodes.items()}
-        words = list(filter(None, (_without(word, unknown.name) for word in words)))
+    in_q = _names_in(twists)
+    nodes = _words(equation.statement.tree, given)
+    ignored = {*parameters, *in_q, *algebraic, *([unknown.name] if unknown else [])}
+    words = [word for word in nodes if word not in ignored]
     kind = "s" if rules and rules[0].endswith("shift") else "d"
+    is_declared = bool(variables or operators)
     if not operators:
-        pairs = _pairs(words, variables, unknown, kind)
+        hints = guess_variable(equation, [word for word in everything if word not in ignored])
+        pairs = _pairs(words, variables, unknown, kind, hints)
         variables, operators = tuple(pairs), tuple(pairs.values())
         _refuse_wrong_rule(pairs, rules)
     elif not variables:
@@ -63,6 +84,8 @@ def infer(statement: Statement, declared: Declared) -> tuple[Presentation, tuple
         if re.fullmatch(r"([A-Za-z][0-9]*)*[A-Za-z][0-9]+([A-Za-z][0-9]*)+", word[:40]):
             cause = f"{word[:40]!r} is ambiguous; for Singular's short form, declare the names"
             raise statement.error(cause, nodes[word])
+    if not is_declared:
+        refuse_misreads(equation, nodes, dict(zip(variables, operators)), strays)
     extra = tuple(name for name in dict.fromkeys([*in_q, *sorted(strays)]) if name not in known)
     algebra = declare(
         variables,
@@ -73,13 +96,27 @@ def infer(statement: Statement, declared: Declared) -> tuple[Presentation, tuple
         declared.minimal_polynomial,
         declared.characteristic,
     )
-    return algebra, extra
+    return Inferred(equation, algebra, notes_on(equation, algebra, everything, extra, is_declared))
 
 
-def _words(statement: Statement, given: set[str]) -> dict[str, Name]:
+def _names_in(texts: Sequence[str]) -> tuple[str, ...]:
+    return tuple(name for text in texts for name in names_in(text))
+
+
+def _base(statement: Statement, unknown: Unknown) -> str:
+    """The q of an equation in y(q*x): the name in the arguments, or else the least number."""
+    if symbols := {name.text for scale in unknown.scales for name in names(scale)}:
+        if len(symbols) > 1:
+            raise statement.error("the arguments are scaled by several names", unknown.scales[0])
+        return symbols.pop()
+    numbers = {n.text for scale in unknown.scales for n in walk(scale) if isinstance(n, Number)}
+    return min(numbers - {"1"} or {"1"}, key=lambda digits: (len(digits), digits))
+
+
+def _words(tree: Node, given: set[str]) -> dict[str, Name]:
     """The distinct names of the text; x∂x and xDx count as two."""
     words: dict[str, Name] = {}
-    for node in walk(statement.tree):
+    for node in walk(tree):
         if isinstance(node, Name) and (word := plain(node.text)) not in words:
             pieces = re.split(r"(?<=[^D∂])(?=[∂θ])|(?<=.)(?=[DS][a-z][0-9]*$)", word)
             for piece in [word] if word in given else pieces:
@@ -92,24 +129,24 @@ def _words(statement: Statement, given: set[str]) -> dict[str, Name]:
     return words
 
 
-def _unknown(statement: Statement, given: set[str], words: Sequence[str]) -> Unknown | None:
-    explicit = [word for word in words if _is_explicit_operator(word)]
-    names = {*given, *explicit, *(word[1:].lstrip("_") for word in explicit)}
+def _equation(statement: Statement, given: set[str], operators: Sequence[str]) -> Equation:
+    words = list(_words(statement.tree, given))
+    explicit = [word for word in words if word not in given and _is_explicit_operator(word)]
+    known = {*given, *explicit, *(word[1:].lstrip("_") for word in explicit)}
     if statement.right is None:  # without "=", d(x+1) and x(d+1) are products
-        names |= {word for word in words if re.fullmatch("[dDSx][0-9]*", word)}
-    unknown = find_unknown(statement, lambda word: plain(word) in names)
-    if unknown and statement.right is None and not unknown.differentiated:
-        # A lone sin(x) or c(x+1) among operators is a coefficient that we cannot take.
+        known |= {word for word in words if re.fullmatch("[dDSx][0-9]*", word)}
+    spelled = [
+        w for w in words if w in operators or w in explicit or re.fullmatch("[dDS][0-9]*", w)
+    ]
+    equation = equation_of(statement, lambda word: plain(word) in known, bool(spelled))
+    unknown = equation.unknown
+    if unknown and statement.right is None and not unknown.primed and not unknown.differentiated:
+        # A lone f(x) or c(x+1) among operators is a coefficient that we cannot take.
         calls = [name for name, _ in applications(statement.tree) if name.text == unknown.name]
-        if calls and any(re.fullmatch("[dDsS][0-9]*", w) or w in explicit for w in words):
+        if calls and (spelled or any(re.fullmatch("s[0-9]*", word) for word in words)):
             cause = f"{unknown.name[:40]}(...) is not a rational function; write * for a product"
             raise statement.error(cause, calls[0])
-    return unknown
-
-
-def _without(word: str, function: str) -> str:
-    stem = word.removesuffix(function)
-    return stem if stem in ("", *_USUAL_VARIABLES["d"]) else word
+    return equation
 
 
 def _is_explicit_operator(word: str) -> bool:
@@ -129,7 +166,11 @@ def _variable_of(operator: str, words: Sequence[str]) -> str:
 
 
 def _pairs(
-    words: Sequence[str], variables: Sequence[str], unknown: Unknown | None, kind: str
+    words: Sequence[str],
+    variables: Sequence[str],
+    unknown: Unknown | None,
+    kind: str,
+    hints: Sequence[str],
 ) -> dict[str, str]:
     """The operator of each variable."""
     pairs: dict[str, str] = {}
@@ -149,9 +190,8 @@ def _pairs(
             pairs.setdefault(variable, "D" + variable)
         elif pairs.setdefault(variable, word) != word:
             raise InputError(f"{pairs[variable]} and {word} cannot both act on {variable}")
-    for variable, shifted in zip(unknown.variables, unknown.shifted) if unknown else ():
-        primed = unknown is not None and unknown.differentiated
-        pairs.setdefault(variable, ("S" if shifted or not primed else "D") + variable)
+    if unknown:
+        pairs |= {v: _letter(unknown, v) + v for v in unknown.variables if v not in pairs}
     if variables:
         for variable, operator in pairs.items():
             if variable not in variables:
@@ -163,13 +203,19 @@ def _pairs(
             if stem != variable and re.fullmatch(re.escape(stem) + "[0-9]+", word):
                 pairs.setdefault(word, operator.rstrip("0123456789") + word[len(stem) :])
     if not pairs:
-        variable = _variable_of(kind, words)
+        variable = _variable_of(kind, words) if not unknown else next(iter(hints), "x")
         if unknown and variable == unknown.name:  # x'' + x = 0
             variable = "t"
         pairs[variable] = kind.upper() + variable
     if unknown and unknown.variables:
         return pairs
     return dict(sorted(pairs.items(), key=lambda pair: (len(pair[0]), pair[0])))
+
+
+def _letter(unknown: Unknown, variable: str) -> str:
+    """Whether an argument of the unknown function is shifted or differentiated."""
+    is_differential = unknown.primed or unknown.differentiated
+    return "D" if is_differential and not unknown.is_moved(variable) else "S"
 
 
 def _refuse_wrong_rule(pairs: dict[str, str], rules: Sequence[str] | None) -> None:
@@ -182,7 +228,7 @@ def _refuse_wrong_rule(pairs: dict[str, str], rules: Sequence[str] | None) -> No
                 )
 
 
-def _is_run(word: str, known: set[str], declared: Declared) -> bool:
+def _is_run(word: str, known: set[str], declared: Options) -> bool:
     """Whether the word is known names run together, which the vocabulary will split."""
     short_form = declared.operators is not None and all(len(name) == 1 for name in known)
     names = sorted(known, key=len, reverse=True)

@@ -6,7 +6,7 @@ import re
 
 from ..algebra.polynomials import Poly
 from ..algebra.presentation import Presentation
-from .syntax import Name, Node, Number, Power, Statement, plain
+from .tree import Name, Node, Number, Power, Statement, plain
 
 _DIGITS = re.compile("[0-9]*")
 

@@ -1,0 +1,38 @@
+"""Singular: comments, `poly h = ...;`, the declaration of a Weyl algebra, and x(1)."""
+
+from __future__ import annotations
+
+import re
+
+from ..source import Source
+from .common import START, WORD, Declared
+
+_RING = (
+    r"\bring +\w+ *= *0 *, *\(([\w, ()]+)\) *, *\w+ *;\s*"
+    r"def +(\w+) *= *(Weyl\(\)|nc_algebra\(1, *1\)) *;\s*setring[ (]*\2\)? *;"
+)
+_INDEXED = rf"{START}({WORD})\(([0-9]+)\)"
+
+
+def layout(source: Source) -> tuple[Source, tuple[tuple[str, ...], tuple[str, ...]] | None]:
+    """Also the variables and operators of a Weyl algebra that the text declares."""
+    source = source.replace(r"//.*|/\*(?s:.*?)\*/", " ").replace(r'\bLIB *"[\w.]+" *;', "")
+    pairs = None
+    if ring := re.search(_RING, source.text):
+        names = tuple(re.sub("[() ]", "", ring[1]).split(","))
+        if len(names) % 2 == 0 and (len(names) == 2 or ring[3] == "Weyl()"):
+            pairs = names[: len(names) // 2], names[len(names) // 2 :]
+            source = source.replace(_RING, "")
+    if other := re.search(r"\bring +\w+ *=", source.text):
+        cause = "we read only a ring over Q that Weyl() follows; declare the algebra with options"
+        raise source.error(cause, other.start())
+    return source.replace(r"\bpoly +(?=\w+ *=)", ""), pairs
+
+
+def rewrite(source: Source, declared: Declared) -> Source:
+    """x(1) is a name, unless the text is an equation, where it is a value of the unknown."""
+    if source.has(r"['’′″‴]|=(?!\s*0\s*$)") or not source.has(_INDEXED):
+        return source
+    called = set(re.findall(rf"({WORD})\(\s*[^\W\d]", source.text)) | declared.names
+    called |= {"exp", "sqrt", "sin", "cos", "log", "ln", "factorial", "Integer"}
+    return source.replace(_INDEXED, lambda m: m[0] if m[1] in called else f"{m[1]}{m[2]} ")

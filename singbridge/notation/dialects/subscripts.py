@@ -1,0 +1,46 @@
+"""Indices: a_{n-1} for a sequence, u_xx for a partial derivative, x_{1} for a name."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+
+from ..source import Source
+from .common import START, Declared, has_operator, words
+
+_STEM = r"[^\W\d_]+"
+_PARTIAL = rf"({_STEM})_([rstvwxyz]+)"
+
+
+def rewrite(source: Source, declared: Declared) -> Source:
+    """Into the grammar's notation."""
+    if "_" not in source.text:
+        return source
+    # An index with a sign in it shows that its name is a sequence.
+    shifted = rf"{START}({_STEM})_[{{(]([^{{}}()]*[-+][^{{}}()]*)[}})]"
+    for stem in {stem for stem, _ in re.findall(shifted, source.text)} - declared.names:
+        indexed = rf"{START}{stem}_(?:[{{(]([^{{}}()]+)[}})]|([0-9]+|[^\W\d_](?![^\W\d_])))"
+        source = source.replace(indexed, rf" {stem}(\1\2)")
+    for _ in range(2):  # the second time for ∂_{x_{1}}
+        source = source.replace(r"(?<=[^\W_]|∂)_\{\s*([0-9]+)\s*\}", r"\1")
+        source = source.replace(r"(?<=[^\W_]|∂)_\{\s*(\w+)\s*\}", r"_\1")
+    source = source.replace(
+        rf"{START}([DS])_(\w+)", lambda m: m[1] + m[2] if m[1] + m[2] in declared.names else m[0]
+    )
+    return _partial_derivatives(source, declared)
+
+
+def _partial_derivatives(source: Source, declared: Declared) -> Source:
+    """Only where no operator occurs; otherwise k_x is a parameter."""
+    free = [word for word in words(source) if word not in declared.names]
+    stems = Counter(match[1] for word in free if (match := re.fullmatch(_PARTIAL, word)))
+    stems.update(word for word in free if word in stems)
+    if not stems or has_operator(source, declared, apart="[ds][a-z]?") or source.has(r"\w\("):
+        return source
+    [(stem, count), *others] = stems.most_common()
+    if (count < 2 and "=" not in source.text) or (others and others[0][1] == count):
+        return source
+    return source.replace(
+        rf"{START}{stem}_([rstvwxyz]+)\b",
+        lambda m: f" diff({stem},{','.join(m[1])})" if m[0] in free else m[0],
+    )

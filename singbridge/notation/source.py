@@ -1,0 +1,47 @@
+"""A user's text while its notation is being rewritten. Errors still point into the original."""
+
+from __future__ import annotations
+
+import bisect
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..deadline import check_deadline
+from ..errors import ParseError
+
+
+@dataclass(frozen=True)
+class Source:
+    """The text so far, and where it came from."""
+
+    text: str
+    parent: Source | None = None
+    #: For each replacement: its start and end here, and its start and end in the parent.
+    edits: tuple[tuple[int, int, int, int], ...] = ()
+
+    def replace(self, pattern: str, new: str | Callable[[re.Match[str]], str]) -> Source:
+        """As `re.sub`, with ^ and $ at each line."""
+        pieces, edits, done, growth = [], [], 0, 0
+        for match in re.finditer(pattern, self.text, re.MULTILINE):
+            check_deadline()
+            piece, (start, end) = new(match) if callable(new) else match.expand(new), match.span()
+            if piece != match[0]:
+                pieces += [self.text[done:start], piece]
+                edits.append((start + growth, start + growth + len(piece), start, end))
+                done, growth = end, growth + len(piece) - (end - start)
+        return Source("".join([*pieces, self.text[done:]]), self, tuple(edits)) if edits else self
+
+    def has(self, pattern: str) -> bool:
+        """Whether the pattern occurs."""
+        return re.search(pattern, self.text, re.MULTILINE) is not None
+
+    def error(self, cause: str, position: int) -> ParseError:
+        """An error at a position of this text."""
+        source = self
+        while source.parent is not None:
+            if index := bisect.bisect_right(source.edits, position, key=lambda edit: edit[0]):
+                _, end, old_start, old_end = source.edits[index - 1]
+                position = old_start if position < end else old_end + position - end
+            source = source.parent
+        return ParseError(cause, source.text, position)

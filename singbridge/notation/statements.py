@@ -1,0 +1,151 @@
+"""From what was pasted to one statement: an operator or an equation, with its initial values."""
+
+from __future__ import annotations
+
+import re
+
+from ..errors import LimitError
+from ..limits import MAX_TEXT_LENGTH
+from .calls import CallReader
+from .dialects import (
+    euler,
+    expanded,
+    latex,
+    leibniz,
+    maple,
+    mathematica,
+    oeis,
+    python,
+    singular,
+    subscripts,
+)
+from .dialects.common import WORD, Declared
+from .grammar import clauses
+from .source import Source
+from .tree import Group, Name, Node, Number, Relation, Statement, Sum, applications, children, walk
+
+# In this order: LaTeX leaves its derivatives to Leibniz, and Maple some of its to Mathematica.
+_DIALECTS = (
+    maple,
+    mathematica,
+    python,
+    latex,
+    oeis,
+    subscripts,
+    leibniz,
+    singular,
+    euler,
+    expanded,
+)
+# Text that has nothing in it for any dialect: sums of products, as programs print them.
+_PLAIN = re.compile(r"(?:[-+*/^0-9 ]++|[DS]?[a-z][0-9]*+(?![A-Za-z(])|(?<![\w])\(|\))*+\s*")
+
+
+def _without_layout(
+    source: Source,
+) -> tuple[Source, tuple[tuple[str, ...], tuple[str, ...]] | None]:
+    """Without comments, prompts, preambles and the name that the operator is assigned to."""
+    source = python.layout(maple.layout(mathematica.layout(latex.layout(oeis.layout(source)))))
+    source, pairs = singular.layout(source)
+    return source.replace(rf"(?<![\w'])({WORD})\s*:=", ""), pairs
+
+
+def is_comment(text: str) -> bool:
+    """Whether a line has nothing in it but comments or a preamble."""
+    return re.match(r"//|\(\*|/\*|%|restart|with\(|LIB|from |import ", text) is not None and not (
+        _without_layout(Source(text))[0].text.strip()
+    )
+
+
+def _separated(source: Source) -> Source:
+    """A line break between two complete expressions parts them, as a comma does."""
+    depth, counted = 0, 0
+
+    def line_break(match: re.Match[str]) -> str:
+        nonlocal depth, counted
+        before, counted = source.text[counted : match.start()], match.start()
+        depth += sum(map(before.count, "([{")) - sum(map(before.count, ")]}"))
+        return match[0] if depth else ","
+
+    parted = source.replace(r"(?<=[\w)\]}'′″!])[ \t]*+[\r\n]\s*+(?=[\w(\[{∂])", line_break)
+    return parted.replace(r"[,;:][\s,;:]*+", ",").replace(r"\A\s*,|[.,][\s.,]*+\Z", "")
+
+
+def _without_assignment(source: Source, declared: Declared) -> Source:
+    """L = ... names an operator, unless L occurs in it."""
+    found = re.match(r"[\s;]*([^\W\d_][^\W_]*)\s*=(?!=)(?!\s*0[\s;.]*\Z)", source.text)
+    if found and found[1] not in declared.names and not re.match("[DS][a-z]$", found[1]):
+        rest = source.text[found.end() :]
+        if not re.search(rf"{found[1]}(?![^\W_])", rest):
+            source = source.replace(r"\A[^=]*=", "")
+    return source.replace(r"[;:.][\s;:.]*+\Z", "") if source.text.rstrip()[-1:] in ";:." else source
+
+
+def _is_condition(clause: Node) -> bool:
+    """An equation that begins with the value of a function at a fixed point, as y'(0) = 1 does."""
+    if not isinstance(clause, Relation) or set(clause.signs) != {"="}:
+        return False
+    first = clause.sides[0]
+    while isinstance(first, Group) and len(first.items) == 1:
+        first = first.items[0]
+    calls = list(applications(first))
+    if len(children(first)) != 2 or not calls or calls[0][0] != children(first)[0]:
+        return False
+    point = [node.text.lower() for node in walk(calls[0][1]) if isinstance(node, Name)]
+    return all(name in ("pi", "π", "e") or re.fullmatch(r"[a-z]_?0", name) for name in point)
+
+
+def _statement(source: Source, listed: list[Node]) -> Statement:
+    while (
+        len(listed) == 1
+        and isinstance(listed[0], Group)
+        and (len(listed[0].items) > 1 or isinstance(listed[0].items[0], Relation | Group))
+        and (listed[0].bracket != "(" or any(isinstance(i, Relation) for i in listed[0].items))
+    ):
+        listed = listed[0].items
+    ranges = [c for c in listed if isinstance(c, Relation) and "=" not in c.signs]
+    given = [c for c in listed if isinstance(c, Relation) and _is_condition(c) and len(listed) > 1]
+    main = [c for c in listed if not any(c is other for other in (*ranges, *given))]
+    if not main:
+        raise source.error("there is no operator or equation here", listed[0].position)
+    if len(main) > 1:
+        cause = (
+            "here begins a second operator or equation, or words that we do not read; "
+            "for one on each line use `singbridge batch`, and end a wrapped line with a sign"
+        )
+        raise source.error(cause, main[1].position)
+    conditions = tuple((side, c.sides[-1]) for c in given for side in c.sides[:-1])
+    tree, right = main[0], None
+    if isinstance(tree, Relation):
+        if tree.signs != ["="]:
+            raise source.error(
+                "an equation has one '=' and no other relation", tree.sides[-1].position
+            )
+        left, right = tree.sides
+        tree = Sum(left.position, [(False, left), (True, right)])
+    return Statement(source, tree, right, conditions, tuple(ranges))
+
+
+def parse(text: str, declared: Declared = Declared()) -> Statement:  # noqa: B008
+    """The statement of a text in any of the notations."""
+    if len(text) > MAX_TEXT_LENGTH:
+        raise LimitError(f"the input exceeds the limit of {MAX_TEXT_LENGTH:,} characters")
+    source = Source(text)
+    bare = _without_assignment(source.replace(rf"\A\s*{WORD}\s*:=", ""), declared)
+    if _PLAIN.fullmatch(bare.text) and not bare.has(r"/ *[(d]|//|\(\*|/\*"):
+        return _statement(bare, clauses(bare))
+    source, pairs = _without_layout(source.replace("[\ufeff\u200b\x1a]", " "))
+    if pairs:
+        declared = Declared(declared.names.union(*pairs), declared.operators.union(pairs[1]))
+    # The assignment goes first, since the dialects take "=" as the sign of an equation.
+    source = _without_assignment(source, declared)
+    for dialect in _DIALECTS:
+        source = dialect.rewrite(source, declared)
+    source = _separated(source)
+    listed = list(map(CallReader(source, declared), clauses(source)))
+    return _statement(source, listed)._replace(pairs=pairs)
+
+
+def is_zero(node: Node) -> bool:
+    """Whether it is the number 0."""
+    return isinstance(node, Number) and not node.text.strip("0.")
