@@ -86,7 +86,11 @@ class OreAlgebra(Algebra[Operator]):
         return _with_warning(self.read(value, timeout=timeout))
 
     def read(self, value: object, *, timeout: float | None = None) -> Reading:
-        """Like calling the algebra, but returns what was adjusted instead of warning."""
+        """Like calling the algebra, but returns what was adjusted instead of warning.
+
+        >>> WeylAlgebra("x").read("Dx + 1/x").premultiplier
+        x
+        """
         with time_limit(timeout):
             if isinstance(value, str | Polynomial):
                 statement = parse(str(value), declared_in(self._presentation))
@@ -101,7 +105,11 @@ class OreAlgebra(Algebra[Operator]):
     def rational(
         self, value: object, *, timeout: float | None = None
     ) -> RationalOperator[Operator]:
-        """The operator of a text with its denominators kept."""
+        """The operator of a text with its denominators kept.
+
+        >>> WeylAlgebra("x").rational("Dx*(1/x)")
+        1/x*Dx - 1/(x^2)
+        """
         reading = self.read(value, timeout=timeout)
         parts = reading.operator._poly, reading.premultiplier._poly
         return RationalOperator(self, LeftFraction(self._presentation.ore, *parts))
@@ -166,18 +174,30 @@ class _OneRule(OreAlgebra):
 
 
 class WeylAlgebra(_OneRule):
-    """Differential operators: D·x = x·D + 1. The operator of x is named Dx by default."""
+    """Differential operators: D·x = x·D + 1. The operator of x is named Dx by default.
+
+    >>> WeylAlgebra("x t")("Dx*Dt*x")
+    x*Dx*Dt + Dt
+    """
 
     _rule = "weyl"
 
 
 class ShiftAlgebra(_OneRule):
-    """Recurrence operators: S·n = (n + 1)·S. The operator of n is named Sn by default."""
+    """Recurrence operators: S·n = (n + 1)·S. The operator of n is named Sn by default.
+
+    >>> ShiftAlgebra("n")("Sn*n")
+    n*Sn + Sn
+    """
 
     _rule = "shift"
 
     def embed(self, operator: object, *, timeout: float | None = None) -> Operator:
-        """The image in the Weyl algebra with the same names, under x ↦ θ and S ↦ ∂."""
+        """The image in the Weyl algebra with the same names, under x ↦ θ and S ↦ ∂.
+
+        >>> ShiftAlgebra("n", "s").embed("n*s")
+        n*s^2
+        """
         described = self._presentation.description
         weyl = WeylAlgebra(
             self.variables,
@@ -194,13 +214,21 @@ class ShiftAlgebra(_OneRule):
 
 
 class QWeylAlgebra(_OneRule):
-    """q-derivatives: D·x = q·x·D + 1, with one q for all pairs or one for each."""
+    """q-derivatives: D·x = q·x·D + 1, with one q for all pairs or one for each.
+
+    >>> QWeylAlgebra("x", q=2)("Dx*x")
+    2*x*Dx + 1
+    """
 
     _rule = "qweyl"
 
 
 class QShiftAlgebra(_OneRule):
-    """q-shifts: S·x = q·x·S, with one q for all pairs or one for each."""
+    """q-shifts: S·x = q·x·S, with one q for all pairs or one for each.
+
+    >>> QShiftAlgebra("x", q="q", parameters="q")("Sx*x")
+    q*x*Sx
+    """
 
     _rule = "qshift"
 
@@ -252,6 +280,11 @@ def from_sympy(expression: Any, function: Any = None, *, timeout: float | None =
     """The operator of a linear ODE, PDE or recurrence, or of an object of `sympy.holonomic`.
 
     Other symbols become parameters. Warns if it had to clear denominators or shift.
+
+    >>> from sympy import Function, Symbol
+    >>> x, y = Symbol("x"), Function("y")
+    >>> from_sympy(y(x).diff(x, 2) - x * y(x))
+    Dx^2 - x
     """
     with time_limit(timeout):
         problem = _read_sympy(expression, function, Options())

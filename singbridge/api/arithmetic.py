@@ -191,7 +191,11 @@ class Element(Typeset, Generic[Op]):
         return hash(Key(numerator))
 
     def order(self) -> int:
-        """The total degree in the operators; −1 for zero."""
+        """The total degree in the operators; −1 for zero.
+
+        >>> WeylAlgebra("x")("x^5*Dx^2").order()
+        2
+        """
         return self._presentation.ore.order(self._fraction.numerator)
 
     @abstractmethod
@@ -226,11 +230,19 @@ class PolynomialElement(Element[Op]):
         return self._wrap(self._presentation.ore.ring.one * value)
 
     def leading_coefficient(self) -> Op:
-        """The scalar of the first term, in the degree-lexicographic order."""
+        """The scalar of the first term, in the degree-lexicographic order.
+
+        >>> WeylAlgebra("x")("3*x*Dx + 1").leading_coefficient()
+        3
+        """
         return self._scalar(self._poly.leading_coefficient())
 
     def monic(self) -> Self:
-        """The multiple with leading coefficient 1; zero stays zero."""
+        """The multiple with leading coefficient 1; zero stays zero.
+
+        >>> WeylAlgebra("x")("3*x*Dx + 1").monic()
+        x*Dx + 1/3
+        """
         return self / self.leading_coefficient() if self else self
 
     def __str__(self) -> str:

@@ -60,7 +60,11 @@ def check_factorization(
     timeout: float | None = None,
     singular: Singular | None = None,
 ) -> FactorizationCheck:
-    """Check the product and the irreducibility of claimed factors, given as operators or text."""
+    """Check the product and the irreducibility of claimed factors, given as operators or text.
+
+    >>> print(check_factorization(WeylAlgebra("x")("x*Dx + 1"), ["Dx", "x"]))
+    the product is right and every factor is irreducible
+    """
     factors = [claim.constant, *claim.factors] if isinstance(claim, Factorization) else claim
     with operator._computing(timeout, singular) as computation:
         listed = [
@@ -143,7 +147,11 @@ class CrosscheckReport:
 def crosscheck(
     operator: Operator, *, timeout: float | None = 60, singular: Singular | None = None
 ) -> CrosscheckReport:
-    """Factor with singbridge and with ncfactor.lib; `timeout` applies to each side on its own."""
+    """Factor with singbridge and with ncfactor.lib; `timeout` applies to each side on its own.
+
+    >>> crosscheck(WeylAlgebra("x")("x^2*Dx^2")).agrees
+    True
+    """
     return crosscheck_in_stages(operator, timeout, singular, validate_timeout)
 
 

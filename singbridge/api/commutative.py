@@ -99,7 +99,13 @@ class Singular:
         self.close()
 
     def close(self) -> None:
-        """Stop the process. A later call starts a new one."""
+        """Stop the process. A later call starts a new one.
+
+        >>> singular = Singular()
+        >>> singular.close()
+        >>> singular.pid is None
+        True
+        """
         self._bridge.close()
 
     @property
@@ -114,7 +120,11 @@ class Singular:
         return process.pid if process and process.close.alive else None
 
     def version(self, *, timeout: float | None = None) -> str:
-        """Singular's version, such as "4.3.1"."""
+        """Singular's version, such as "4.3.1".
+
+        >>> Singular().version().split(".")[0]
+        '4'
+        """
         with time_limit(timeout):
             return self._bridge.version()
 
@@ -128,7 +138,11 @@ class Singular:
         characteristic: int = 0,
         timeout: float | None = None,
     ) -> tuple[Polynomial, list[tuple[Polynomial, int]]]:
-        """A constant, and the irreducible factors with their multiplicities."""
+        """A constant, and the irreducible factors with their multiplicities.
+
+        >>> Singular().factorize("x^2 + 1", minimal_polynomial="i^2 + 1")
+        (1, [(x + i, 1), (x - i, 1)])
+        """
         with time_limit(timeout):
             field = declare_field(parameters, minimal_polynomial, characteristic)
             problem = _Problem([polynomial], variables, field)
@@ -153,7 +167,11 @@ class Singular:
         characteristic: int = 0,
         timeout: float | None = None,
     ) -> list[Polynomial]:
-        """The reduced Gröbner basis, for the ordering "degrevlex", "deglex" or "lex"."""
+        """The reduced Gröbner basis, for the ordering "degrevlex", "deglex" or "lex".
+
+        >>> Singular().groebner(["x^2 - y", "x*y - 1"], ordering="lex")
+        [y^3 - 1, y^2 - x]
+        """
         if ordering not in _ORDERINGS:
             raise InputError(f"ordering must be one of {', '.join(_ORDERINGS)}, not {ordering!r}")
         with time_limit(timeout):
@@ -174,7 +192,11 @@ class Singular:
         characteristic: int = 0,
         timeout: float | None = None,
     ) -> list[dict[str, Polynomial]]:
-        """The common zeros with coordinates in the field, for a zero-dimensional system."""
+        """The common zeros with coordinates in the field, for a zero-dimensional system.
+
+        >>> Singular().rational_points(["(x^2 - 2)*(2*x - 1)"])
+        [{'x': 1/2}]
+        """
         with time_limit(timeout):
             field = declare_field(parameters, minimal_polynomial, characteristic)
             problem = _Problem(polynomials, variables, field)

@@ -72,7 +72,12 @@ class GradedSystem(Generic[Op]):
         return hash((self._operator, self.left, self.right))
 
     def singular_script(self) -> str:
-        """A stand-alone script that prints the reduced Gröbner basis; v1 is the first unknown."""
+        """A stand-alone script that prints the reduced Gröbner basis; v1 is the first unknown.
+
+        >>> system = WeylAlgebra("x")("Dx^2 - x^2 - 1").graded_systems()[0]
+        >>> system.singular_script().splitlines()[-1]
+        'slimgb(equations);'
+        """
         system = self._system
         printer = SingularPrinter(system.computation.field, len(system.ring.names))
         return "\n".join(
@@ -85,7 +90,11 @@ class GradedSystem(Generic[Op]):
         )
 
     def solve(self, *, timeout: float | None = None) -> list[tuple[Op, Op]]:
-        """The pairs (p, q), neither of them constant, that the solutions in the field give."""
+        """The pairs (p, q), neither of them constant, that the solutions in the field give.
+
+        >>> [p for s in WeylAlgebra("x")("Dx^2 - x^2 - 1").graded_systems() for p in s.solve()]
+        [(x + Dx, -x + Dx)]
+        """
         with time_limit(timeout):
             return [
                 (self._operator._wrap(p), self._operator._wrap(q))

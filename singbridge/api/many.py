@@ -35,6 +35,9 @@ def factor_many(
 
     Text is read as by `read`. `timeout` applies to each operator. For Dask, pass
     `client.get_executor()`.
+
+    >>> [found.count for found in factor_many(["x^4*Dx^4", "Dx^2 - x"])]
+    [71, 1]
     """
     validate_timeout(timeout)
     listed = list(operators)

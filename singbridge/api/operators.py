@@ -61,7 +61,12 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
     # Structure
 
     def degree(self, name: str | Operator | None = None) -> int:
-        """The total degree, or the degree in one generator; −1 for zero."""
+        """The total degree, or the degree in one generator; −1 for zero.
+
+        >>> A = WeylAlgebra("x")
+        >>> A("x^3*Dx").degree(), A("x^3*Dx").degree("x")
+        (4, 3)
+        """
         if name is None:
             return int(self._poly.total_degree())
         degrees = self.degrees()
@@ -70,15 +75,27 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
         return degrees[str(name)]
 
     def degrees(self) -> dict[str, int]:
-        """The degree in each generator."""
+        """The degree in each generator.
+
+        >>> WeylAlgebra("x")("x^3*Dx").degrees()
+        {'x': 3, 'Dx': 1}
+        """
         return dict(zip(self._presentation.generators, map(int, self._poly.degrees())))
 
     def terms(self) -> dict[tuple[int, ...], Operator]:
-        """The coefficient of each monomial, by its exponents in the order of `algebra.gens`."""
+        """The coefficient of each monomial, by its exponents in the order of `algebra.gens`.
+
+        >>> WeylAlgebra("x")("Dx*x").terms()
+        {(1, 1): 1, (0, 0): 1}
+        """
         return {e: self._scalar(c) for e, c in self._presentation.ore.ring.terms(self._poly)}
 
     def coefficients(self) -> list[Operator] | dict[tuple[int, ...], Operator]:
-        """The polynomials a_j in Σ a_j·D^j, from order 0 up; in several variables, by exponents."""
+        """The polynomials a_j in Σ a_j·D^j, from order 0 up; in several variables, by exponents.
+
+        >>> WeylAlgebra("x")("x*Dx^2 - 3").coefficients()
+        [-3, 0, x]
+        """
         ore = self._presentation.ore
         found = {e: self._wrap(c) for e, c in sorted(ore.by_operator_monomial(self._poly).items())}
         if ore.n > 1:
@@ -86,13 +103,21 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
         return [found.get((j,), self._wrap(ore.ring.zero)) for j in range(self.order() + 1)]
 
     def subs(self, values: Mapping[Any, object] | None = None, /, **named: object) -> Operator:
-        """With exact numbers or expressions for parameters, in the algebra of those that remain."""
+        """With exact numbers or expressions for parameters, in the algebra of those that remain.
+
+        >>> WeylAlgebra("x", parameters="n")("x*Dx + n*(n + 1)").subs(n=2)
+        x*Dx + 6
+        """
         given = {str(name): value for name, value in (values or {}).items()} | named
         algebra, image = substitute(self._presentation, self._poly, given)
         return self._algebra._with(algebra)._wrap(image)
 
     def graded_parts(self, *, timeout: float | None = None) -> dict[tuple[int, ...], Polynomial]:
-        """For each degree z, the polynomial f of the part f(θ)·M_z; the highest comes first."""
+        """For each degree z, the polynomial f of the part f(θ)·M_z; the highest comes first.
+
+        >>> WeylAlgebra("x")("x^2*Dx^2 + Dx").graded_parts()
+        {(1,): 1, (0,): θ^2 - θ}
+        """
         algebra = self._presentation
         with time_limit(timeout):
             parts = algebra.grading.parts(self._poly)
@@ -100,16 +125,28 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
         return {z: export(field, names, algebra.constants, f) for z, f in parts.items()}
 
     def adjoint(self, *, timeout: float | None = None) -> Operator:
-        """The image under the algebra's anti-automorphism, which reverses products."""
+        """The image under the algebra's anti-automorphism, which reverses products.
+
+        >>> WeylAlgebra("x")("x*Dx").adjoint()
+        -x*Dx - 1
+        """
         with time_limit(timeout):
             return self._wrap(self._presentation.ore.adjoint(self._poly))
 
     def divide_right(self, divisor: object, *, timeout: float | None = None) -> Operator:
-        """The p with self = p·divisor."""
+        """The p with self = p·divisor.
+
+        >>> WeylAlgebra("x")("x*Dx + 1").divide_right("x")
+        Dx
+        """
         return self._divide(divisor, "right", timeout)
 
     def divide_left(self, divisor: object, *, timeout: float | None = None) -> Operator:
-        """The q with self = divisor·q."""
+        """The q with self = divisor·q.
+
+        >>> WeylAlgebra("x")("x*Dx + 1").divide_left("Dx")
+        x
+        """
         return self._divide(divisor, "left", timeout)
 
     def _divide(self, divisor: object, side: str, timeout: float | None) -> Operator:
@@ -131,7 +168,11 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
         timeout: float | None = None,
         singular: Singular | None = None,
     ) -> Factorization[Operator]:
-        """One factorization into irreducibles. A constant, zero included, has no factors."""
+        """One factorization into irreducibles. A constant, zero included, has no factors.
+
+        >>> WeylAlgebra("x")("Dx^2 - x^2 - 1").factor()
+        -1 * (x + Dx) * (x - Dx)
+        """
         with self._computing(timeout, singular) as computation:
             return of_chain(
                 self, *engine.one_factorization(computation, self._poly, splitter(method))
@@ -144,7 +185,12 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
         timeout: float | None = None,
         singular: Singular | None = None,
     ) -> Factorizations[Operator]:
-        """All factorizations into irreducibles, up to scalars."""
+        """All factorizations into irreducibles, up to scalars.
+
+        >>> WeylAlgebra("x")("x*Dx^3 - x^2*Dx - 2*x").factorizations()
+        (Dx) * (x*Dx^2 - x^2 - Dx)
+        (x) * (Dx^3 - x*Dx - 2)
+        """
         with self._computing(timeout, singular) as computation:
             return Factorizations(
                 self, engine.divisor_poset(computation, self._poly, splitter(method))
@@ -157,7 +203,11 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
         timeout: float | None = None,
         singular: Singular | None = None,
     ) -> list[Operator]:
-        """The right divisors up to scalars, from 1 to the operator itself."""
+        """The right divisors up to scalars, from 1 to the operator itself.
+
+        >>> WeylAlgebra("x")("x*Dx + 1").right_divisors()
+        [1, x, x*Dx + 1]
+        """
         if not self:
             raise InputError("every operator divides zero, so its divisors cannot be listed")
         with self._computing(timeout, singular):
@@ -170,14 +220,22 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
         timeout: float | None = None,
         singular: Singular | None = None,
     ) -> bool:
-        """Whether it is neither a constant nor a product of two operators that are not."""
+        """Whether it is neither a constant nor a product of two operators that are not.
+
+        >>> WeylAlgebra("x")("Dx^2 - x").is_irreducible()
+        True
+        """
         with self._computing(timeout, singular) as computation:
             return engine.is_irreducible(computation, self._poly, splitter(method))
 
     def graded_systems(
         self, *, timeout: float | None = None, singular: Singular | None = None
     ) -> list[GradedSystem[Operator]]:
-        """The systems of the paper's Theorem 1 that `method="graded"` solves."""
+        """The systems of the paper's Theorem 1 that `method="graded"` solves.
+
+        >>> WeylAlgebra("x")("Dx^2 - x^2 - 1").graded_systems()[0].highest
+        (Dx, Dx)
+        """
         with self._computing(timeout, singular) as computation:
             if len(computation.grading.parts(self._poly)) < 2:
                 return []
@@ -190,7 +248,12 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
         timeout: float | None = None,
         singular: Singular | None = None,
     ) -> RationalFactorization[Operator]:
-        """One factorization over K(x). When time runs out, what is left stays unproved."""
+        """One factorization over K(x). When time runs out, what is left stays unproved.
+
+        >>> WeylAlgebra("x")("Dx^3 - x*Dx - 2").rational_factorization()
+        (x) * h = (Dx) * (x*Dx^2 - x^2 - Dx)
+        h = (Dx + 1/x) * (Dx^2 - 1/x*Dx - x)
+        """
         scale = None if premultiplier is None else self._polynomial_operand(premultiplier)
         with self._computing(timeout, singular) as computation:
             return of_lift(self, rational_factorization(computation, self._poly, scale))
@@ -198,7 +261,13 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
     def solutions(
         self, *, timeout: float | None = None, singular: Singular | None = None
     ) -> Solutions:
-        """The solutions that factors of order one yield, as SymPy expressions."""
+        """The solutions that factors of order one yield, as SymPy expressions.
+
+        >>> WeylAlgebra("x")("x*Dx^2 + Dx").solutions()
+        found 2 of 2 independent solutions
+        1
+        log(x)
+        """
         if not has_complete_search(self._presentation.ore):
             raise InputError("solutions need a Weyl or shift algebra in one variable, over Q")
         if not self:
@@ -214,7 +283,12 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
     # Other systems. SymPy takes 0.4 s to import, so that waits until it is needed.
 
     def apply(self, function: Any, *, timeout: float | None = None) -> Any:
-        """The operator applied to a SymPy expression; symbols are matched by name."""
+        """The operator applied to a SymPy expression; symbols are matched by name.
+
+        >>> from sympy import Symbol, exp
+        >>> WeylAlgebra("x")("Dx + 1").apply(exp(2 * Symbol("x")))
+        3*exp(2*x)
+        """
         from ..interop.sympy_export import apply
 
         with time_limit(timeout):
@@ -224,20 +298,32 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
     __call__ = apply
 
     def to_sympy(self, function: Any = None) -> Any:
-        """The left side of the equation for an unknown function, by default f(variables)."""
+        """The left side of the equation for an unknown function, by default f(variables).
+
+        >>> WeylAlgebra("x")("x*Dx - 1").to_sympy()
+        x*Derivative(f(x), x) - f(x)
+        """
         from ..interop.sympy_export import equation
 
         return equation(self._presentation, self._algebra._symbols, self._poly, function)
 
     def to_holonomic(self) -> Any:
-        """As a `DifferentialOperator` or `RecurrenceOperator` of `sympy.holonomic`."""
+        """As a `DifferentialOperator` or `RecurrenceOperator` of `sympy.holonomic`.
+
+        >>> WeylAlgebra("x")("x*Dx - 1").to_holonomic()
+        (-1) + (x)*Dx
+        """
         from ..interop.sympy_export import holonomic
 
         return holonomic(self._presentation, self._algebra._symbols, self._poly)
 
     def format(self, style: str = "text") -> str:
         """As "text", "collected", "latex", "maple" or "mathematica"; or as a script for
-        "singular", "macaulay2" or "sage"."""
+        "singular", "macaulay2" or "sage".
+
+        >>> WeylAlgebra("x")("(1 - x^2)*Dx^2 + 2").format("mathematica")
+        "(1 - x^2)*y''[x] + 2*y[x] == 0"
+        """
         check_style(style)
         if style in SCRIPTS:
             return SCRIPTS[style](self._presentation, self._poly, ())

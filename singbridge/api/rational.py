@@ -28,18 +28,30 @@ class OverRationalFunctions(Element[Op]):
     def quo_rem(
         self, divisor: object, *, timeout: float | None = None
     ) -> tuple[RationalOperator[Op], RationalOperator[Op]]:
-        """(Q, R) over K(x) with self = Q·divisor + R, and R of lower order than the divisor."""
+        """(Q, R) over K(x) with self = Q·divisor + R, and R of lower order than the divisor.
+
+        >>> WeylAlgebra("x")("Dx^2").quo_rem("x*Dx - 1")
+        (1/x*Dx, 0)
+        """
         with time_limit(timeout):
             quotient, remainder = euclid.quo_rem(self._fraction, self._operand(divisor))
         return RationalOperator(self._algebra, quotient), RationalOperator(self._algebra, remainder)
 
     def gcrd(self, other: object, *, timeout: float | None = None) -> Op:
-        """The greatest common right divisor over K(x), with coprime polynomial coefficients."""
+        """The greatest common right divisor over K(x), with coprime polynomial coefficients.
+
+        >>> WeylAlgebra("x")("Dx^2").gcrd("(Dx + x)*(x*Dx - 1)")
+        x*Dx - 1
+        """
         with time_limit(timeout):
             return self._algebra._wrap(euclid.gcrd(self._fraction, self._operand(other)))
 
     def lclm(self, other: object, *, timeout: float | None = None) -> Op:
-        """The least common left multiple over K(x), with coprime polynomial coefficients."""
+        """The least common left multiple over K(x), with coprime polynomial coefficients.
+
+        >>> WeylAlgebra("x")("Dx").lclm("x*Dx - 1")
+        Dx^2
+        """
         with time_limit(timeout):
             return self._algebra._wrap(euclid.lclm(self._fraction, self._operand(other)))
 
@@ -115,7 +127,12 @@ class RationalFactorization(Typeset, Generic[Op]):
     def from_rational_factors(
         cls, factors: Iterable[Element[Op]], *, timeout: float | None = None
     ) -> RationalFactorization[Op]:
-        """The polynomial lift. If the product has denominators, h is its numerator."""
+        """The polynomial lift. If the product has denominators, h is its numerator.
+
+        >>> A = WeylAlgebra("x")
+        >>> RationalFactorization.from_rational_factors([A.rational("Dx + 1/x"), A("Dx")]).factors
+        (x*Dx + 1, Dx)
+        """
         first, *_ = listed = _elements(factors)
         with time_limit(timeout):
             fractions = [first._operand(factor) for factor in listed]
@@ -124,7 +141,12 @@ class RationalFactorization(Typeset, Generic[Op]):
 
     @classmethod
     def from_lift(cls, premultiplier: object, factors: Iterable[Op]) -> RationalFactorization[Op]:
-        """The factorization of h = (1/premultiplier)·∏ factors."""
+        """The factorization of h = (1/premultiplier)·∏ factors.
+
+        >>> A = WeylAlgebra("x")
+        >>> RationalFactorization.from_lift("x", [A("Dx"), A("x*Dx")]).rational_factors
+        (Dx + 1/x, Dx)
+        """
         first, *_ = listed = _elements(factors)
         ore = first._presentation.ore
         scale, *fractions = map(first._operand, [premultiplier, *listed])
@@ -147,7 +169,11 @@ class RationalFactorization(Typeset, Generic[Op]):
         return Factorization(self.constant, self.factors)
 
     def format(self, style: str = "text") -> str:
-        """In a style of `Factorization.format`; a script's h is premultiplier·h."""
+        """In a style of `Factorization.format`; a script's h is premultiplier·h.
+
+        >>> WeylAlgebra("x")("Dx^2 - 1").rational_factorization().format("maple")
+        'h = DEtools[mult](Dx - 1, Dx + 1, [Dx, x])'
+        """
         check_style(style)
         if style in SCRIPTS:
             return self._lifted().format(style)
@@ -228,7 +254,12 @@ class Solutions(Typeset, Sequence[Any]):
         return f"found {len(self)} of {self.order} independent solutions"
 
     def format(self, style: str = "text") -> str:
-        """As "text" or "latex"."""
+        """As "text" or "latex".
+
+        >>> print(WeylAlgebra("x")("Dx - 1").solutions().format("text"))
+        found 1 of 1 independent solutions
+        exp(x)
+        """
         if style not in ("text", "latex"):
             raise InputError(f"solutions are written as text or latex, not {style!r}")
         return self._written(style)

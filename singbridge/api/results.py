@@ -27,11 +27,19 @@ class Factorization(Typeset, Generic[Op]):
     factors: tuple[Op, ...]
 
     def expand(self) -> Op:
-        """The product."""
+        """The product.
+
+        >>> WeylAlgebra("x")("x*Dx + 1").factor().expand()
+        x*Dx + 1
+        """
         return reduce(mul, self.factors, self.constant)
 
     def monic(self) -> Factorization[Op]:
-        """The same factorization with monic factors, as in the paper."""
+        """The same factorization with monic factors, as in the paper.
+
+        >>> WeylAlgebra("x")("2*Dx + 1").factor().monic()
+        2 * (Dx + 1/2)
+        """
         scalars = (factor.leading_coefficient() for factor in self.factors)
         return Factorization(
             reduce(mul, scalars, self.constant), tuple(f.monic() for f in self.factors)
@@ -44,7 +52,11 @@ class Factorization(Typeset, Generic[Op]):
         return [NOTATIONS[style](self.constant._presentation).product(*self._chain())]
 
     def format(self, style: str = "text") -> str:
-        """In a style of `Operator.format`."""
+        """In a style of `Operator.format`.
+
+        >>> ShiftAlgebra("n")("(Sn + 1)*(Sn - n)").factor().format("collected")
+        '(Sn + 1) * (Sn - n)'
+        """
         check_style(style)
         if style in SCRIPTS:
             return SCRIPTS[style](self.constant._presentation, self.expand()._poly, [self._chain()])
@@ -91,7 +103,11 @@ class Factorizations(Typeset, Generic[Op]):
         return len(self._poset.covers)
 
     def right_divisors(self, *, timeout: float | None = None) -> list[Op]:
-        """The right divisors, from 1 up; each comes after those that divide it."""
+        """The right divisors, from 1 up; each comes after those that divide it.
+
+        >>> WeylAlgebra("x")("x*Dx").factorizations().right_divisors()
+        [1, Dx, x*Dx]
+        """
         with time_limit(timeout):
             return list(map(self._operator._wrap, self._poset.divisors()))
 
@@ -128,7 +144,13 @@ class Factorizations(Typeset, Generic[Op]):
         return self._poset.index([normalize(factor._poly) for factor in item.factors]) is not None
 
     def format(self, style: str = "text", limit: int | None = SHOWN) -> str:
-        """The first `limit` of them (None for all), in a style of `Factorization.format`."""
+        """The first `limit` of them (None for all), in a style of `Factorization.format`.
+
+        >>> found = WeylAlgebra("x")("x^2*Dx^2").factorizations()
+        >>> print(found.format("collected", limit=1))
+        (x) * (x) * (Dx) * (Dx)
+        ... and 2 more
+        """
         check_style(style)
         if style in SCRIPTS:
             chains = [factorization._chain() for factorization in self[:limit]]
@@ -143,17 +165,32 @@ class Factorizations(Typeset, Generic[Op]):
         return lines + [rest] * (len(lines) < self.count)
 
     def dot(self, max_divisors: int = MOST_NODES, *, timeout: float | None = None) -> str:
-        """The divisor poset as DOT text; a larger one is cut to whole paths and labelled so."""
+        """The divisor poset as DOT text; a larger one is cut to whole paths and labelled so.
+
+        >>> found = WeylAlgebra("x")("x^2*Dx^2").factorizations()
+        >>> found.dot().count(" -> ")
+        8
+        """
         with time_limit(timeout):
             return poset_dot(self._operator._presentation, self._poset, max_divisors)
 
     def svg(self, max_divisors: int = MOST_NODES, *, timeout: float | None = None) -> str:
-        """The divisor poset as SVG, drawn by Graphviz."""
+        """The divisor poset as SVG, drawn by Graphviz.
+
+        >>> found = WeylAlgebra("x")("x^2*Dx^2").factorizations()
+        >>> "<svg" in found.svg()
+        True
+        """
         with time_limit(timeout):
             return render(self.dot(max_divisors), "svg").decode()
 
     def graph(self, max_divisors: int = MOST_NODES) -> Graph:
-        """The divisor poset, as an object that notebooks draw."""
+        """The divisor poset, as an object that notebooks draw.
+
+        >>> found = WeylAlgebra("x")("x^2*Dx^2").factorizations()
+        >>> found.graph().dot == found.dot()
+        True
+        """
         return Graph(self.dot(max_divisors))
 
     def __str__(self) -> str:
