@@ -6,14 +6,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
+from .algebra.adjunction import Tower
 from .algebra.polynomials import Poly
-from .algebra.skew import from_dense, skew_of, to_dense
+from .algebra.skew import Dense, from_dense, skew_of, to_dense
 from .errors import InputError, LimitError
 from .factoring.coordinates import fourier
 from .factoring.engine import Splitter, divisor_poset
 from .factoring.plane import plane_splits
 from .factoring.search import OverBudgetError, Search
 from .factoring.singularities import ordinary_splits
+from .factoring.specialized import Specialization
 from .factoring.symmetry import root_of_unity_order
 from .factoring.theorem import theorem_splits
 from .rational.divisors import PolynomialDivisors
@@ -36,38 +38,63 @@ def splitter(method: str = "faces") -> Splitter:
     """What finds the proper splits, for the `method` of the public calls."""
     if method not in METHODS:
         raise InputError(f"method must be one of {', '.join(map(repr, METHODS))}, not {method!r}")
-    return theorem_splits if method == "graded" else _splits
+    return (lambda c, h: theorem_splits(Search(c, h))) if method == "graded" else _splits
 
 
-def _splits(search: Search) -> Iterator[tuple[Poly, Poly]]:
-    """By faces while that is cheap; then from the factors over K(x); failing that, by faces."""
-    polytope, ore = search.polytope, search.polytope.ore
-    pair = polytope.active[0] if polytope.planar else None
-    if pair is not None and ore.rules[pair].two_sided and root_of_unity_order(ore.rules[pair]) > 1:
-        search.budget = _LEAST_BUDGET
+def _splits(computation: Computation, operator: Poly) -> Iterator[tuple[Poly, Poly]]:
+    """With parameters, from a specialization if that settles it."""
+    field, found = computation.field, None
+    if field.has_parameters and not field.minimal_polynomial and not computation.trace:
+        specialization = Specialization(computation, operator)
         with suppress(OverBudgetError):
-            yield from search.splits()
-            return
-        yield from plane_splits(search)
-        return
-    if pair is None or ore.field.characteristic or ore.rules[pair].has_q:
-        yield from ordinary_splits(search)
-        return
-    degree, order = polytope.box[pair], polytope.box[ore.n + pair]
-    turns = [False, True] if ore.rules[pair].two_sided else [False]
+            found = specialization.splits(_cheap_splits) if specialization.is_affordable else None
+    return _splits_in_the_field(Search(computation, operator)) if found is None else iter(found)
+
+
+def _rational_pair(search: Search) -> int | None:
+    """The one pair of an operator that can be factored over K(x), at any order."""
+    ore, pair = search.polytope.ore, search.polytope.active[0] if search.polytope.planar else None
+    return None if pair is None or ore.field.characteristic or ore.rules[pair].has_q else pair
+
+
+def _turns(search: Search, pair: int) -> list[bool]:
+    """Whether to take the Fourier image, for each attempt; and this sets the faces' budget."""
+    ore, box = search.polytope.ore, search.polytope.box
+    degree, order = box[pair], box[ore.n + pair]
+    turns = (
+        [False, True] if ore.rules[pair].two_sided and degree <= _FOURIER_GAIN * order else [False]
+    )
     if _FOURIER_GAIN * degree <= order:
         turns.reverse()
     search.budget = _LEAST_BUDGET + _BUDGET_FOR_ORDER_CUBED * (degree if turns[0] else order) ** 3
+    return turns
+
+
+def _cheap_splits(computation: Computation, operator: Poly) -> Iterator[tuple[Poly, Poly]]:
+    """By faces, or `OverBudgetError` where the factors over K(x) are the better way."""
+    search = Search(computation, operator)
+    if (pair := _rational_pair(search)) is not None:
+        _turns(search, pair)
+    return ordinary_splits(search)
+
+
+def _splits_in_the_field(search: Search) -> Iterator[tuple[Poly, Poly]]:
+    """By faces while that is cheap; then by the other means, and failing those by faces again."""
+    polytope, pair = search.polytope, _rational_pair(search)
+    rule = polytope.ore.rules[polytope.active[0]] if polytope.planar else None
+    has_plane = rule is not None and rule.two_sided and root_of_unity_order(rule) > 1
+    if has_plane:
+        search.budget = _LEAST_BUDGET
+    turns = [] if pair is None else _turns(search, pair)
     with suppress(OverBudgetError):
         yield from ordinary_splits(search)
         return
     for turned in turns:
         with suppress(UndecidedError, LimitError):
-            if not turned or turns[0] or degree <= _FOURIER_GAIN * order:
-                yield from _splits_over_rational_functions(search, pair, turned)
-                return
+            yield from _splits_over_rational_functions(search, polytope.active[0], turned)
+            return
     search.computation.report("")
-    yield from ordinary_splits(search.unlimited())
+    yield from plane_splits(search) if has_plane else ordinary_splits(search.unlimited())
 
 
 def _splits_over_rational_functions(
@@ -91,18 +118,33 @@ def _splits_over_rational_functions(
 
 
 def rational_factorization(
-    computation: Computation, operator: Poly, premultiplier: Poly | None = None
-) -> PolynomialLift:
-    """Factor over K(x), by the best method that the algebra has."""
+    computation: Computation,
+    operator: Poly,
+    premultiplier: Poly | None = None,
+    absolute: bool = False,
+) -> tuple[Tower, PolynomialLift]:
+    """Factor over K(x), by the best method that the algebra has; K grows along the tower."""
     ore, divisors = computation.ore, partial(divisor_poset, computation, splitter=_splits)
+    ground, is_complete = Tower(ore.field), has_complete_search(ore)
     if premultiplier is not None and ore.order(premultiplier) != 0:
         raise InputError("a premultiplier must be a nonzero polynomial in the variables")
+    if absolute and (premultiplier is not None or not is_complete or skew_of(ore).q is not None):
+        raise InputError(
+            "absolute factors need derivatives or shifts in one variable, characteristic 0, "
+            "and no premultiplier"
+        )
     if operator.is_constant():
-        return PolynomialLift(ore.ring.one, operator.leading_coefficient(), [], [])
+        return ground, PolynomialLift(ore.ring.one, operator.leading_coefficient(), [], [])
     if ore.order(operator) == 0:
         raise InputError("an operator of order 0 is a unit over K(x), and has no factors there")
     if premultiplier is not None:
-        return premultiplied(ore, operator, premultiplier, divisors)
-    if has_complete_search(ore):
-        return factor_over_rational_functions(computation, operator)
-    return search_premultipliers(computation, operator, divisors)
+        return ground, premultiplied(ore, operator, premultiplier, divisors)
+    if not is_complete:
+        return ground, search_premultipliers(computation, operator, divisors)
+
+    def by_premultipliers(dense: Dense) -> Dense | None:
+        factors = search_premultipliers(computation, from_dense(ore, dense), divisors).factors
+        return skew_of(ore).primitive(to_dense(ore, factors[-1])) if factors[1:] else None
+
+    last_resort = by_premultipliers if skew_of(ore).q is not None else None
+    return factor_over_rational_functions(computation, operator, absolute, last_resort)

@@ -39,6 +39,7 @@ FIELDS = {
     "Q": {},
     "Q(a)": {"parameters": "a"},
     "Q(i)": {"minimal_polynomial": "a^2+1"},
+    "Q(i)(b)": {"minimal_polynomial": "a^2+1", "parameters": "b"},
     "GF(2)": {"characteristic": 2},
     "GF(7)": {"characteristic": 7},
 }

@@ -27,7 +27,9 @@ def test_rational_orders(case):
     assert found.proved
 
 
-@pytest.mark.parametrize("case", [*corpus("research.jsonl"), *corpus("recurrences.jsonl")])
+@pytest.mark.parametrize(
+    "case", [*corpus("research.jsonl"), *corpus("recurrences.jsonl"), *corpus("feynman.jsonl")]
+)
 def test_published_operators_over_rational_functions(case):
     h = operator_of(case)
     found = h.rational_factorization(timeout=10)

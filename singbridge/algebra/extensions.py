@@ -13,7 +13,7 @@ from ..worker import stoppable_method
 from .bounded import gcd, times
 from .extension_rings import ExtensionRing, common_denominator
 from .fields import RATIONALS, Expansion, Field, signed_content
-from .polynomials import Exponents, Ordering, PolynomialRing, Scalar
+from .polynomials import Exponents, Ordering, Poly, PolynomialRing, Scalar
 from .scalars import ExtensionScalar, Quotients
 
 
@@ -113,6 +113,13 @@ class FunctionField(Extension):
     def content(self, coefficients: Sequence[Scalar]) -> Scalar:
         return self._integral_content(coefficients)
 
+    def content_of(self, ring: PolynomialRing, polynomial: Any) -> Scalar:
+        if (lead := self.as_rational(polynomial.leading_coefficient())) is None or not (
+            polynomial.denominator.is_one()
+        ):
+            return super().content_of(ring, polynomial)
+        return self.rational(signed_content([lead, *polynomial.numerator.coeffs()]))
+
 
 class AlgebraicField(Extension):
     """K(α), for K = Q or a `FunctionField`; α is the first constant.
@@ -171,6 +178,11 @@ class AlgebraicField(Extension):
             return lead
         inverse = lead**-1
         return lead * self._integral_content([c * inverse for c in coefficients])
+
+    def content_of(self, ring: PolynomialRing, polynomial: Poly) -> Scalar:
+        if self.has_parameters:
+            return super().content_of(ring, polynomial)
+        return polynomial.leading_coefficient()
 
     def mean(self, scalar: Scalar) -> fmpq:
         # Newton's identities give the power sums of the conjugates of α.

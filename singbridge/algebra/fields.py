@@ -113,6 +113,10 @@ class Field(ABC):
         """What to divide by to reach the normal form; the leading coefficient comes first."""
         return coefficients[0]
 
+    def content_of(self, ring: PolynomialRing, polynomial: Poly) -> Scalar:
+        """The `content` of the coefficients of a nonzero polynomial."""
+        return self.content(ring.coefficients(polynomial))
+
     def row_reduce(self, columns: Sequence[Column], row_count: int) -> Echelon:
         """Gauss-Jordan elimination; pivots are chosen from the left."""
         rows: list[dict[int, Scalar]] = [{} for _ in range(row_count)]
@@ -258,7 +262,7 @@ def large_prime_field(index: int) -> PrimeField:
 
 def normalize(field: Field, ring: PolynomialRing, polynomial: Poly) -> Poly:
     """The field's chosen representative of a polynomial up to scalars."""
-    return polynomial / field.content(ring.coefficients(polynomial)) if polynomial else polynomial
+    return polynomial / field.content_of(ring, polynomial) if polynomial else polynomial
 
 
 def kernel(field: Field, columns: Sequence[Column], row_count: int) -> list[dict[int, Scalar]]:

@@ -44,6 +44,11 @@ class Reduction:
         self.prime = prime
         self.values = tuple(values)
 
+    @property
+    def key(self) -> tuple[int, ...]:
+        """Equal for equal reductions of one field."""
+        return self.prime, *self.values
+
     def _number(self, value: fmpq) -> nmod:
         image = nmod(value.p, self.prime)
         return image if value.q == 1 else image / self._unit(nmod(value.q, self.prime))
@@ -88,17 +93,17 @@ class Reduction:
         return nmod_poly(images, self.prime) * (1 / self._unit(self._evaluate(below)))
 
 
-def reduction_at(field: Field, prime: int, parameters: Sequence[int]) -> Reduction | None:
-    """The reduction with these values of the parameters; None without a simple root."""
+def all_reductions(field: Field, prime: int, parameters: Sequence[int]) -> list[Reduction]:
+    """Those with these values of the parameters: one for each simple root."""
     if not field.minimal_polynomial:
-        return Reduction(field, prime, parameters)
+        return [Reduction(field, prime, parameters)]
     below = Reduction(field.base, prime, parameters)
     try:
         roots = nmod_poly(list(map(below.scalar, field.minimal_polynomial)), prime).roots()
     except UnluckyPrimeError:
-        return None
-    simple = [int(root) for root, multiplicity in roots if multiplicity == 1]
-    return Reduction(field, prime, [min(simple), *parameters]) if simple else None
+        return []
+    simple = sorted(int(root) for root, multiplicity in roots if multiplicity == 1)
+    return [Reduction(field, prime, [root, *parameters]) for root in simple]
 
 
 def reductions(field: Field, primes: Iterable[int] | None = None) -> Iterator[Reduction]:
@@ -109,5 +114,4 @@ def reductions(field: Field, primes: Iterable[int] | None = None) -> Iterator[Re
         if field.has_parameters:
             generator = random.Random(prime)
             parameters = [generator.randrange(prime) for _ in range(field.base.constant_count)]
-        if reduction := reduction_at(field, prime, parameters):
-            yield reduction
+        yield from all_reductions(field, prime, parameters)[:1]

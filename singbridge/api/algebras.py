@@ -314,8 +314,9 @@ def _read_sympy(expression: Any, function: Any, options: Options) -> Problem:
 
     found = interruptibly(lambda: import_operator(expression, function))
     minimal = options.minimal_polynomial or found.minimal_polynomial
-    algebraic = names_in(minimal or "0")[:1]
-    parameters = dict.fromkeys([*name_list(options.parameters, "a parameter"), *found.parameters])
+    declared = name_list(options.parameters, "a parameter")
+    algebraic = [name for name in names_in(minimal or "0") if name not in declared]
+    parameters = dict.fromkeys([*declared, *found.parameters])
     presentation = declare(
         found.variables,
         found.operators,

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+from ..algebra.fields import RATIONALS
 from ..algebra.polynomials import Poly
 from ..deadline import interruptibly, time_limit
 from ..errors import InputError, Interrupted, NotDivisibleError, TimeLimitError
@@ -14,14 +15,13 @@ from ..factoring.search import Search
 from ..factoring.theorem import theorem_systems
 from ..interop.systems import SCRIPTS
 from ..methods import rational_factorization, splitter
-from ..rational.factorization import has_complete_search
 from ..singular.bridge import default_bridge
 from ..singular.computation import Computation
 from .arithmetic import PolynomialElement
 from .commutative import Polynomial, Singular, export
 from .display import check_style
 from .graded_systems import GradedSystem
-from .rational import OverRationalFunctions, RationalFactorization, Solutions, of_lift
+from .rational import OverRationalFunctions, RationalFactorization, Solutions, of_extended_lift
 from .results import Factorization, Factorizations, of_chain
 from .substitution import substitute
 
@@ -245,10 +245,13 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
         self,
         premultiplier: object = None,
         *,
+        absolute: bool = False,
         timeout: float | None = None,
         singular: Singular | None = None,
     ) -> RationalFactorization[Operator]:
         """One factorization over K(x). When time runs out, what is left stays unproved.
+
+        If `absolute`, K is extended as far as the factors need, and they lie in a new algebra.
 
         >>> WeylAlgebra("x")("Dx^3 - x*Dx - 2").rational_factorization()
         (x) * h = (Dx) * (x*Dx^2 - x^2 - Dx)
@@ -256,7 +259,8 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
         """
         scale = None if premultiplier is None else self._polynomial_operand(premultiplier)
         with self._computing(timeout, singular) as computation:
-            return of_lift(self, rational_factorization(computation, self._poly, scale))
+            tower, lifted = rational_factorization(computation, self._poly, scale, absolute)
+        return of_extended_lift(self, tower, lifted)
 
     def solutions(
         self, *, timeout: float | None = None, singular: Singular | None = None
@@ -268,7 +272,10 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
         1
         log(x)
         """
-        if not has_complete_search(self._presentation.ore):
+        if (
+            self._presentation.description.rules not in (("weyl",), ("shift",))
+            or self._presentation.ore.field is not RATIONALS
+        ):
             raise InputError("solutions need a Weyl or shift algebra in one variable, over Q")
         if not self:
             raise InputError("every function solves the zero operator")

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from operator import mul
 from typing import Any, Generic
 
+from ..algebra.adjunction import Tower
 from ..algebra.fractions import LeftFraction
 from ..algebra.polynomials import Poly
 from ..deadline import time_limit
 from ..errors import InputError
 from ..interop.styles import NOTATIONS
 from ..interop.systems import SCRIPTS
+from ..notation.declaration import over_larger_field
 from ..rational import euclid, lifts
 from .arithmetic import Element, Op
 from .display import Typeset, check_style, remark, text_product
@@ -109,6 +111,8 @@ class RationalFactorization(Typeset, Generic[Op]):
     factors: tuple[Op, ...]
     #: For each factor, whether it is proved irreducible over K(x).
     factors_proved: tuple[bool, ...]
+    #: If a number field was extended: its generator in the new one, as in "i = r^2".
+    embedding: str | None = None
 
     @property
     def proved(self) -> bool:
@@ -191,7 +195,7 @@ class RationalFactorization(Typeset, Generic[Op]):
         return [f"{left}h = {self._lifted()._written(style)}", rational, *remarks]
 
     def _caveats(self) -> list[str]:
-        return [
+        return [*[f"where {self.embedding}"] * bool(self.embedding)] + [
             f"factor {k} (order {factor.order()}) is not proved irreducible"
             for k, (factor, proved) in enumerate(zip(self.factors, self.factors_proved), 1)
             if not proved
@@ -222,6 +226,33 @@ def of_lift(element: Element[Op], lifted: lifts.PolynomialLift) -> RationalFacto
     return RationalFactorization(
         wrap(lifted.premultiplier), constant, factors, tuple(lifted.proved)
     )
+
+
+def of_extended_lift(
+    element: Element[Op], tower: Tower, lifted: lifts.PolynomialLift
+) -> RationalFactorization[Op]:
+    """Wrap a lift over the top of a tower, in an algebra over that field."""
+    if not tower.steps:
+        return of_lift(element, lifted)
+    source, old = tower.top, element._presentation
+    algebra = over_larger_field(old, source)
+    field, ring = algebra.ore.field, source.ring(old.ore.ring.names)
+
+    def moved(polynomial: Poly) -> Poly:
+        terms = {e: field.collect(*source.expand(c)) for e, c in ring.terms(polynomial)}
+        return algebra.ore.ring.from_terms(terms)
+
+    premultiplier, constant, *factors = map(
+        moved, [lifted.premultiplier, ring.one * lifted.constant, *lifted.factors]
+    )
+    lifted = lifts.PolynomialLift(
+        premultiplier, constant.leading_coefficient(), factors, lifted.proved
+    )
+    found = of_lift(element.algebra._with(algebra).gens[0], lifted)
+    if not tower.bottom.minimal_polynomial:
+        return found
+    image = algebra.text(moved(ring.one * tower.embed(tower.bottom.constants()[0])))
+    return replace(found, embedding=f"{old.constants[0]} = {image}")
 
 
 @dataclass(frozen=True, repr=False)

@@ -70,6 +70,11 @@ def _singular_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--groebner", choices=ALGORITHMS, default=ALGORITHMS[0])
 
 
+def _absolute_option(parser: argparse.ArgumentParser) -> None:
+    extend = "with --rational: extend the constants as far as the factors need"
+    parser.add_argument("--absolute", action="store_true", help=extend)
+
+
 def _amount_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_mutually_exclusive_group().add_argument
     add("--one", action="store_true", help="find one factorization, without counting them all")
@@ -77,6 +82,7 @@ def _amount_options(parser: argparse.ArgumentParser) -> None:
     add("--count", action="store_true", help="give only the number of factorizations")
     add("--limit", metavar="N", type=_at_least(0, int), help=f"list the first N (default {SHOWN})")
     parser.add_argument("--rational", action="store_true", help="one factorization over K(x)")
+    _absolute_option(parser)
 
 
 def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
@@ -128,6 +134,7 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
     explain.add_argument(
         "--rational", action="store_true", help="show why each factor over K(x) is irreducible"
     )
+    _absolute_option(explain)
     batch = command("batch", "factor one operator a line, into JSON Lines", timeout=300)
     _amount_options(batch)
     batch.add_argument("file", nargs="?", default="-", help="the input (default: standard input)")

@@ -83,7 +83,7 @@ def _emit(options: argparse.Namespace, reading: Reading, body: str, summary: str
 
 
 def _emit_json(reading: Reading, record: records.Record) -> None:
-    print(json.dumps(record | records.reading_record(reading)))
+    print(json.dumps(record | records.reading_record(reading) | record))
 
 
 def _count_text(answer: Factorizations[Operator], limit: int | None) -> str:
@@ -123,9 +123,16 @@ def run_factor(options: argparse.Namespace, singular: Singular) -> int:
     if isinstance(answer, Factorization) and [f.order() > 1 for f in answer.factors] == [True]:
         summary += ": h is irreducible" + _RATIONAL_HINT
     if isinstance(answer, RationalFactorization):
-        summary += " over the rational functions" + "; every factor is irreducible" * answer.proved
+        summary = _rational_summary(answer, options.absolute)
     _emit(options, reading, answer.format(options.format), summary)
     return 0
+
+
+def _rational_summary(answer: RationalFactorization[Operator], absolute: bool) -> str:
+    text = "one factorization over the rational functions"
+    if absolute:
+        text += f", with constants in {answer.constant._presentation.field_text()}"
+    return text + f"; every factor is {'absolutely ' * absolute}irreducible" * answer.proved
 
 
 def _emit_all(
@@ -155,7 +162,7 @@ def _write_graph(answer: Factorizations[Operator], path: Path) -> None:
 
 def run_explain(options: argparse.Namespace, singular: Singular) -> int:
     """`singbridge explain`."""
-    if options.rational:
+    if options.rational or options.absolute:
         return _explain_rational(options, singular)
     with time_limit(options.timeout), observed(Observer(trace=print)):
         reading = _read(options)
@@ -180,8 +187,15 @@ def _explain_rational(options: argparse.Namespace, singular: Singular) -> int:
     reasons: list[str] = []
     with _working(options.timeout, reasons.append):
         reading = _read(options)
-        answer = reading.operator.rational_factorization(singular=singular)
-    _show(*_header(reading), answer.format("collected"), *reasons)
+        answer = reading.operator.rational_factorization(
+            absolute=options.absolute, singular=singular
+        )
+    _show(
+        *_header(reading),
+        _rational_summary(answer, options.absolute),
+        answer.format("collected"),
+        *reasons,
+    )
     return 0
 
 

@@ -29,25 +29,27 @@ class Question:
     #: How many to list; None for all.
     limit: int | None = SHOWN
     method: str = "faces"
+    absolute: bool = False
 
     @classmethod
     def from_options(cls, options: Any) -> Question:
         """The question that the options of `factor` or `batch` ask."""
         premultiplier = getattr(options, "premultiplier", None)
-        rational = options.rational or premultiplier is not None
+        rational = options.rational or options.absolute or premultiplier is not None
         if rational and (options.all or options.count or options.limit is not None):
             raise InputError(
                 "over K(x) there may be infinitely many factorizations; only one is given"
             )
         limit = 0 if options.count else SHOWN if options.limit is None else options.limit
-        return cls(
-            options.one, rational, premultiplier, None if options.all else limit, options.method
-        )
+        listed = None if options.all else limit
+        return cls(options.one, rational, premultiplier, listed, options.method, options.absolute)
 
     def answer(self, operator: Operator, singular: Singular | None) -> Answer:
         """Compute it."""
         if self.rational:
-            return operator.rational_factorization(self.premultiplier, singular=singular)
+            return operator.rational_factorization(
+                self.premultiplier, absolute=self.absolute, singular=singular
+            )
         search = operator.factor if self.one else operator.factorizations
         return search(method=self.method, singular=singular)
 
@@ -91,6 +93,8 @@ def answer_record(answer: Answer, limit: int | None) -> Record:
             "rational_factors": list(map(str, answer.rational_factors)),
             "proved": answer.proved,
             "factors_proved": list(answer.factors_proved),
+            "algebra": dataclasses.asdict(answer.constant._presentation.description),
+            "embedding": answer.embedding,
         }
     return record
 

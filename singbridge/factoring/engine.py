@@ -13,10 +13,9 @@ from ..errors import TimeLimitError, VerificationError
 from ..singular.computation import Computation
 from .graded import GradedOperator
 from .ordering import order_divisors
-from .search import Search
 
 # Gives the proper splits of an operator that is not graded, with repetitions.
-Splitter = Callable[[Search], Iterator[tuple[Poly, Poly]]]
+Splitter = Callable[[Computation, Poly], Iterator[tuple[Poly, Poly]]]
 
 
 def _as_graded(computation: Computation, operator: Poly) -> GradedOperator | None:
@@ -33,7 +32,7 @@ def _as_graded(computation: Computation, operator: Poly) -> GradedOperator | Non
 def _splits(
     computation: Computation, operator: Poly, splitter: Splitter
 ) -> Iterator[tuple[Poly, Poly]]:
-    return iter(()) if operator.total_degree() < 2 else splitter(Search(computation, operator))
+    return iter(()) if operator.total_degree() < 2 else splitter(computation, operator)
 
 
 def divisor_poset(computation: Computation, operator: Poly, splitter: Splitter) -> Poset:

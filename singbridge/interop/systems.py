@@ -22,6 +22,8 @@ _TAKEN = {"h", "R", "K", "L", "do", "dp", "ds", "Dp", "Ds", "dd"}
 
 def _portable_names(algebra: Presentation) -> tuple[list[str], list[str], str]:
     """Names for the generators and the constants, and a note on any that differ."""
+    if algebra.ore.field.minimal_polynomial and algebra.ore.field.has_parameters:
+        raise InputError("there is no script for a field with parameters and a minimal polynomial")
     names = [*algebra.generators, *algebra.constants]
     usable = all(_HARMLESS.fullmatch(name) and name not in _TAKEN for name in names)
     if usable:

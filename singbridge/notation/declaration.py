@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 import numbers
 import re
 from collections.abc import Iterable, Sequence
@@ -14,10 +15,13 @@ from flint import fmpq
 
 from ..algebra.extensions import AlgebraicField, FunctionField
 from ..algebra.fields import RATIONALS, Field, PrimeField
+from ..algebra.keys import Key
 from ..algebra.ore import OreRing
 from ..algebra.polynomials import Poly, Scalar
 from ..algebra.presentation import Description, Presentation
+from ..algebra.printing import minimal_polynomial_text
 from ..algebra.rules import RULES, WeylRule
+from ..algebra.univariate import Univariate, monic
 from ..errors import InputError, LimitError
 from ..limits import MAX_NAME_LENGTH, MAX_PAIRS, MAX_PARAMETERS
 from ..singular.bridge import default_bridge
@@ -111,7 +115,7 @@ def declare(
     )
     twists = _twist_for_each_pair(twists, rule_names)
     field, constants, minimal_text = declare_field(parameters, minimal_polynomial, characteristic)
-    parameter_names = () if minimal_text else constants
+    parameter_names = constants[bool(minimal_text) :]
     _refuse_clashes(variable_names + operator_names + constants)
     scalars = commutative(field, (), constants)
     twists = tuple(scalars.printer.scalar(_twist(text, scalars)) for text in twists)
@@ -228,38 +232,54 @@ def declare_field(
     constants = name_list(parameters, "a parameter")
     if not isinstance(characteristic, int):
         raise InputError(f"the characteristic must be an integer, not {characteristic!r}")
-    if sum(map(bool, (constants, minimal_polynomial is not None, characteristic))) > 1:
+    if characteristic and (constants or minimal_polynomial is not None):
         raise InputError(
-            "parameters, a minimal polynomial and a characteristic cannot be combined"
+            "a characteristic cannot be combined with parameters or a minimal polynomial"
             + (f" (the parameters are {', '.join(constants)})" if constants else "")
         )
-    if minimal_polynomial is not None:
-        return _number_field(str(minimal_polynomial))
     if len(constants) > MAX_PARAMETERS:
         raise LimitError(f"the algebra exceeds the limit of {MAX_PARAMETERS} parameters")
     key = (characteristic, len(constants))
     if key not in _fields:
         field = PrimeField(characteristic) if characteristic else FunctionField(len(constants))
         _fields.setdefault(key, field)
+    if minimal_polynomial is not None:
+        return _algebraic_field(_fields[key], constants, str(minimal_polynomial))
     return _fields[key], constants, None
 
 
-def _number_field(minimal_polynomial: str) -> NamedField:
-    constants = names_in(minimal_polynomial)
-    if len(constants) != 1:
-        raise InputError("a minimal polynomial has exactly one name in it, as in i^2 + 1")
-    line, ring = commutative(RATIONALS, constants, ()), RATIONALS.numbered_ring(1)
-    polynomial = read_polynomial(minimal_polynomial, line)
+def _algebraic_field(base: Field, parameters: tuple[str, ...], text: str) -> NamedField:
+    new = tuple(name for name in names_in(text) if name not in parameters)
+    if len(new) != 1:
+        raise InputError(
+            "a minimal polynomial has exactly one name in it that is no parameter, as in i^2 + 1"
+        )
+    printer, line = commutative(base, new, parameters).printer, Univariate(base)
+    polynomial = read_polynomial(text, commutative(base, new, parameters))
     if polynomial.total_degree() < 2:
         raise InputError("a minimal polynomial must have degree 2 or more")
-    terms = ring.terms(polynomial / polynomial.leading_coefficient())
-    key = (str(terms),)
-    if key not in _fields:
-        [factors] = default_bridge().factorize(RATIONALS, ring, [polynomial])
+    coefficients = line.coefficients(polynomial := monic(polynomial))
+    if any(base.expand(c)[1] for c in coefficients):
+        raise InputError("a minimal polynomial must have no parameter in its leading coefficient")
+    if (key := (base, Key(polynomial))) not in _fields:
+        [factors] = default_bridge().factorize(base, line.ring, [polynomial])
         if sum(multiplicity for _, multiplicity in factors) > 1:
-            factor = line.printer.polynomial(ring.terms(factors[0][0]))
+            factor = printer.polynomial(line.ring.terms(factors[0][0]))
             raise InputError(f"the minimal polynomial is reducible: it has the factor {factor}")
-        coefficients: dict[tuple[int, ...], Any] = dict(terms)
-        dense = [coefficients.get((k,), RATIONALS.zero) for k in range(terms[0][0][0] + 1)]
-        _fields.setdefault(key, AlgebraicField(RATIONALS, dense))
-    return _fields[key], constants, line.printer.polynomial(terms)
+        _fields.setdefault(key, AlgebraicField(base, coefficients))
+    return _fields[key], new + parameters, printer.polynomial(line.ring.terms(polynomial))
+
+
+def over_larger_field(algebra: Presentation, field: Field) -> Presentation:
+    """The same algebra over a field with a new algebraic constant, which gets a name here."""
+    described = algebra.description
+    is_imaginary = field.minimal_polynomial == (field.base.one, field.base.zero, field.base.one)
+    names = itertools.chain(
+        ["i", "I"] * is_imaginary, ["r", "alpha"], (f"r{k}" for k in itertools.count())
+    )
+    name = next(name for name in names if name not in algebra.generators + algebra.constants)
+    text = minimal_polynomial_text(field, [name, *described.parameters])
+    _fields.setdefault(
+        (field.base, Key(Univariate(field.base).of(field.minimal_polynomial))), field
+    )
+    return from_description(dataclasses.replace(described, minimal_polynomial=text))

@@ -51,6 +51,7 @@ def infer(text: str, declared: Options) -> Inferred:
     rules = [rule.lower() for rule in name_list(declared.algebra, "an algebra")] or None
     twists = twist_list(declared.q)
     algebraic = names_in(str(declared.minimal_polynomial)) if declared.minimal_polynomial else ()
+    algebraic = tuple(name for name in algebraic if name not in parameters)
     given = {*variables, *operators, *parameters, *algebraic, *_names_in(twists)}
     statement = parse(text, Declared(frozenset(given), frozenset(operators)))
     if statement.pairs and not variables and not operators:

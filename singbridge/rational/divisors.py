@@ -16,7 +16,7 @@ from ..errors import SingbridgeError, VerificationError
 from ..local.newton import subset_sums
 from ..local.places import LocalData
 from ..singular.computation import Computation
-from .factorization import composition_series
+from .factorization import Series
 from .lattice import Lattice
 
 
@@ -33,7 +33,7 @@ class PolynomialDivisors:
         self._content = skew.content(rest)
         self._local = LocalData(computation, skew, skew.primitive(rest))
         self._factors: list[Dense] = []
-        for factor, status in composition_series(computation, skew, self._local.operator):
+        for factor, status in Series(computation, skew, self._local.operator).pieces:
             if isinstance(status, SingbridgeError):
                 raise status
             self._factors.append(factor)

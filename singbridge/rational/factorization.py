@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
+from ..algebra.adjunction import Tower
 from ..algebra.bounded import times
-from ..algebra.fields import RATIONALS
 from ..algebra.ore import OreRing
 from ..algebra.polynomials import Poly
 from ..algebra.skew import Dense, ExactSkew, from_dense, skew_of, to_dense
@@ -15,8 +15,10 @@ from ..deadline import check_deadline, grace_period
 from ..errors import LimitError, SingbridgeError, TimeLimitError, VerificationError
 from ..singular.computation import Computation
 from .lifts import PolynomialLift, unfactored, verified_lift
-from .outcomes import Irreducible, UndecidedError
+from .outcomes import Factor, Irreducible, UndecidedError
+from .q_factors import is_root_of_unity
 from .splitting import split
+from .subfields import over_least_field
 
 
 class Piece(NamedTuple):
@@ -27,8 +29,11 @@ class Piece(NamedTuple):
 
 
 def has_complete_search(ore: OreRing) -> bool:
-    """Whether the algebra is differential or recurrence operators in one variable over Q."""
-    return ore.n == 1 and ore.field is RATIONALS and ore.rules[0].name in ("weyl", "shift")
+    """Whether the algebra has one variable, characteristic 0, and no root of unity but 1 for q."""
+    if ore.n != 1 or ore.field.characteristic:
+        return False
+    q = skew_of(ore).q
+    return q is None or not is_root_of_unity(ore.field, q)
 
 
 def _quotient(skew: ExactSkew, operator: Dense, right: Dense) -> Dense:
@@ -38,52 +43,109 @@ def _quotient(skew: ExactSkew, operator: Dense, right: Dense) -> Dense:
     return skew.primitive(quotient)
 
 
-def composition_series(computation: Computation, skew: ExactSkew, operator: Dense) -> list[Piece]:
+class Series:
     """Factors from the right, whose product is a primitive operator times a function on the left.
 
     When time runs out, what is left stays in one piece or a few.
     """
-    pieces: list[Piece] = []
-    # What is left of the operator, and right factors of that, each dividing the one before.
-    chain = [operator] * (len(operator) > 1)
-    status: Irreducible | SingbridgeError
-    try:
-        while chain:
-            try:
-                if len(chain[-1]) > 2:
-                    check_deadline()
-                outcome = split(computation, skew, chain[-1])
-                if not isinstance(outcome, Irreducible):
-                    chain.append(outcome.operator)
-                    continue
-                status = outcome
-            except (LimitError, UndecidedError) as error:
-                status = error.with_traceback(None)
-            chain, right = [_quotient(skew, larger, chain[-1]) for larger in chain[:-1]], chain[-1]
-            pieces.append(Piece(right, status))
-    except TimeLimitError as error:
-        status = error.with_traceback(None)
-        with grace_period(), suppress(TimeLimitError):
-            while len(chain) > 1:
-                chain, right = [_quotient(skew, f, chain[-1]) for f in chain[:-1]], chain[-1]
-                pieces.append(Piece(right, status))
-        pieces.append(Piece(chain[0], status))
-    return pieces
+
+    def __init__(
+        self,
+        computation: Computation,
+        skew: ExactSkew,
+        operator: Dense,
+        absolute: bool = False,
+        last_resort: Callable[[Dense], Dense | None] | None = None,
+    ) -> None:
+        """`last_resort` may find a right factor of an operator that stays undecided."""
+        self._computation, self._absolute, self._last_resort = computation, absolute, last_resort
+        #: The pieces lie over the top of the tower, which grows if the factors are `absolute`.
+        self.tower, self.skew, self.pieces = Tower(skew.field), skew, list[Piece]()
+        # What is left of the operator, and right factors of that, each dividing the one before.
+        self._chain = [operator] * (len(operator) > 1)
+        try:
+            while self._chain:
+                self._step()
+        except TimeLimitError as error:
+            status = error.with_traceback(None)
+            with grace_period(), suppress(TimeLimitError):
+                while len(self._chain) > 1:
+                    self._take(status)
+            self.pieces.append(Piece(self._chain[0], status))
+
+    def _take(self, status: Irreducible | SingbridgeError) -> None:
+        *others, right = self._chain
+        self._chain = [_quotient(self.skew, larger, right) for larger in others]
+        self.pieces.append(Piece(right, status))
+
+    def _step(self) -> None:
+        if len(current := self._chain[-1]) > 2:
+            check_deadline()
+        try:
+            outcome = split(self._computation, self.skew, current)
+            if self._absolute and isinstance(outcome, Irreducible):
+                outcome = split(self._computation, self.skew, current, absolute=True)
+        except (LimitError, UndecidedError) as error:
+            if self._last_resort and (factor := self._last_resort(current)):
+                self._chain.append(factor)
+            else:
+                self._take(error.with_traceback(None))
+            return
+        if isinstance(outcome, Irreducible):
+            self._take(outcome)
+        elif outcome.tower.steps:
+            self._extend(over_least_field(outcome))
+        else:
+            self._chain.append(outcome.operator)
+
+    def _extend(self, factor: Factor) -> None:
+        skew, embed = (
+            ExactSkew(factor.tower.top, self.skew.is_differential),
+            factor.tower.embed_polynomial,
+        )
+        chain = [*(list(map(embed, f)) for f in self._chain), skew.primitive(factor.operator)]
+        pieces = [Piece(list(map(embed, f)), status) for f, status in self.pieces]
+        self.tower, self.skew, self._chain, self.pieces = (
+            self.tower.then(factor.tower),
+            skew,
+            chain,
+            pieces,
+        )
 
 
-def factor_over_rational_functions(computation: Computation, operator: Poly) -> PolynomialLift:
-    """For an algebra that `has_complete_search`."""
+def factor_over_rational_functions(
+    computation: Computation,
+    operator: Poly,
+    absolute: bool,
+    last_resort: Callable[[Dense], Dense | None] | None,
+) -> tuple[Tower, PolynomialLift]:
+    """For an algebra that `has_complete_search`. The lift is over the top of the tower."""
     ore, skew = computation.ore, skew_of(computation.ore)
     try:
         dense = to_dense(ore, operator)
-        pieces = composition_series(computation, skew, skew.primitive(dense))[::-1]
+        series = Series(computation, skew, skew.primitive(dense), absolute, last_resort)
+        tower, pieces = series.tower, series.pieces[::-1]
         with grace_period():
-            lifted = _assembled(ore, skew, operator, dense[-1], pieces)
+            larger = extended(ore, tower)
+            image, leading = (
+                tower.embed_polynomial(operator, ore.ring),
+                tower.embed_polynomial(dense[-1]),
+            )
+            lifted = _assembled(larger, series.skew, image, leading, pieces)
             if computation.trace:
-                _explain(computation, lifted.factors, pieces)
-            return lifted
+                _explain(computation.trace, pieces)
+            return tower, lifted
     except TimeLimitError:
-        return unfactored(ore, operator)
+        return Tower(ore.field), unfactored(ore, operator)
+
+
+def extended(ore: OreRing, tower: Tower) -> OreRing:
+    """The same rules over the top of a tower."""
+    if not tower.steps:
+        return ore
+    return OreRing(
+        tower.top, [type(rule)(tower.top, tower.embed(rule.twist)) for rule in ore.rules]
+    )
 
 
 def _assembled(
@@ -103,13 +165,11 @@ def _assembled(
     )
 
 
-def _explain(computation: Computation, factors: Sequence[Poly], pieces: Sequence[Piece]) -> None:
-    assert computation.trace
-    for number, (factor, (operator, status)) in enumerate(zip(factors, pieces), 1):
-        text = computation.algebra.text(factor)
-        computation.trace(f"\nfactor {number}, of order {len(operator) - 1}: {text}")
+def _explain(trace: Callable[[str], None], pieces: Sequence[Piece]) -> None:
+    for number, (operator, status) in enumerate(pieces, 1):
+        heading = f"\nfactor {number}, of order {len(operator) - 1},"
         if isinstance(status, Irreducible):
             lines = [line for step in status.steps for line in step().splitlines()]
-            computation.trace("\n    ".join(["  is irreducible:", *lines]))
+            trace("\n    ".join([f"{heading} is irreducible:", *lines]))
         else:
-            computation.trace(f"  is not proved irreducible: {status}")
+            trace(f"{heading} is not proved irreducible: {status}")

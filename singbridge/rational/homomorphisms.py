@@ -183,7 +183,7 @@ def homomorphisms(source: LocalData, target: LocalData) -> Homomorphisms:
 
     def compute(reduction: Reduction) -> Modular:
         nonlocal spare
-        while reduction.prime != first.prime:
+        while reduction.key != first.key:
             found = _image(*reduced(reduction), reduction.polynomial(least), smaller, spare)
             if len(found) <= len(image) or _all_map(*reduced(reduction), found):
                 return found

@@ -9,7 +9,7 @@ from ..algebra.adjunction import Tower
 from ..algebra.reconstruction import Remainders
 from ..algebra.reduction import Reduction, UnluckyPrimeError, reductions
 from ..algebra.skew import Dense, ExactSkew, Modular, trimmed
-from .outcomes import UndecidedError
+from .parametric import guesses
 
 Result = TypeVar("Result")
 
@@ -40,7 +40,8 @@ def lift(
     `compute` gives the image of the same polynomials under each reduction of the top.
     """
     if tower.top.has_parameters:
-        raise UndecidedError("a factor with parameters could not be reconstructed")
+        attempted = (accept(field, guess) for field, guess in guesses(tower, compute))
+        return next(result for result in attempted if result is not None)
     ground = Tower(tower.bottom)
     # An unlucky image nearly always has other degrees, and so is kept apart.
     by_degrees: dict[tuple[int, ...], tuple[Remainders, Remainders]] = {}
@@ -62,10 +63,6 @@ def lift(
 def common_right_divisor(skew: ExactSkew, operators: Sequence[Dense]) -> Dense:
     """The gcrd over K(x). It can only grow modulo a prime, so a lift that divides is right."""
     first, *others = operators = list(filter(None, map(trimmed, operators)))
-    if skew.field.has_parameters:
-        for other in others:
-            first = skew.gcrd(first, other)
-        return first
 
     def compute(reduction: Reduction) -> Modular:
         modular, common = skew.modulo(reduction.prime), skew.reduce(first, reduction)
@@ -83,8 +80,6 @@ def common_right_divisor(skew: ExactSkew, operators: Sequence[Dense]) -> Dense:
 
 def common_left_multiple(skew: ExactSkew, first: Dense, second: Dense) -> Dense:
     """The lclm over K(x). It can only shrink modulo a prime, so a common multiple is right."""
-    if skew.field.has_parameters:
-        return skew.lclm(first, second)
 
     def compute(reduction: Reduction) -> Modular:
         images = skew.reduce(first, reduction), skew.reduce(second, reduction)

@@ -184,10 +184,10 @@ class NortonSearch:
         if best is None:
             raise UndecidedError(f"all exponents differ by integers above {_WIDEST_CLASS:,}")
         self.witness, self.dimension = best[0], len(best[2].basis)
-        self._sides = {(best[1].prime, False): best[2]}
+        self._sides = {(best[1].key, False): best[2]}
 
     def _side(self, reduction: Reduction, adjoint: bool) -> _Side:
-        key = reduction.prime, adjoint
+        key = reduction.key, adjoint
         return self._sides.get(key) or _Side(self.witness, adjoint, reduction)
 
     def run(self, bounds: Sequence[int], effort: int = 1) -> Factor | Refutation | None:
@@ -213,7 +213,7 @@ class NortonSearch:
     ) -> Factor | Refutation | RefutedError | None:
         local = self.local
         sides = [self._side(reduction, adjoint) for adjoint in (False, True)]
-        self._sides = {(reduction.prime, side.adjoint): side for side in sides}
+        self._sides = {(reduction.key, side.adjoint): side for side in sides}
         dimension = len(sides[0].basis)
         if (dimension, sides[0].logarithm) != (len(sides[1].basis), sides[1].logarithm):
             raise VerificationError("the solutions of an operator and its adjoint are not dual")

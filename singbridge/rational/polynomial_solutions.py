@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 from ..algebra.bounded import reserve, times
 from ..algebra.fields import kernel
@@ -19,13 +20,18 @@ def polynomial_solutions(skew: ExactSkew, operator: Dense, bound: int) -> list[P
     if bound > MAX_DEGREE:
         raise LimitError(f"a solution could exceed the limit of degree {MAX_DEGREE:,}")
     line = skew.line
-    if not skew.is_differential:
+    is_recurrence = not skew.is_differential and skew.q is None
+    if is_recurrence:
         operator = _on_falling_factorials(line, operator, bound)
     order = len(operator) - 1
-    aligned = [a * line.x ** (order - j) for j, a in enumerate(operator)]
+    aligned = (
+        [a * line.x ** (order - j) for j, a in enumerate(operator)] if skew.q is None else operator
+    )
 
     def image(k: int) -> Poly:
-        """That of x^k, divided by x^(k − order)."""
+        """That of x^k, divided by x^k and times a fixed power of x."""
+        if skew.q is not None:
+            return line.ring.sum(a * skew.q ** (j * k) for j, a in enumerate(operator))
         total, falling = line.zero, 1
         for j, a in enumerate(aligned[: k + 1]):
             total, falling = total + a * falling, falling * (k - j)
@@ -42,7 +48,7 @@ def polynomial_solutions(skew: ExactSkew, operator: Dense, bound: int) -> list[P
             candidates.append(_Candidate(line, current))
     columns = [candidate.conditions(top) for candidate in candidates]
     rows = max((max(column, default=0) for column in columns), default=0) + 1
-    expand = line.of if skew.is_differential else lambda c: _from_falling_factorials(line, c)
+    expand = partial(_from_falling_factorials, line) if is_recurrence else line.of
     return [
         line.ring.sum(expand(candidates[j].coefficients[::-1]) * c for j, c in relation.items())
         for relation in kernel(line.field, columns, rows)

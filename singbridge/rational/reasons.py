@@ -28,6 +28,18 @@ def _left(orders: Collection[int]) -> str:
     )
 
 
+def q_polygon(end: int, blocks: Sequence[int], orders: Collection[int]) -> str:
+    """The orders that the Newton polygon of a q-difference operator allows."""
+    sizes = _listed(sorted(blocks))
+    return f"the edges of the polygon at {'0∞'[end]} split into {sizes}, which {_left(orders)}"
+
+
+def q_first_order(adjoint: bool, orders: Collection[int]) -> str:
+    """The search for factors of order one."""
+    subject = "the adjoint" if adjoint else "it"
+    return f"{subject} has no q-hypergeometric solution, which {_left(orders)}"
+
+
 class Wording:
     """Writes in the names of the user's algebra; α is the generator of any larger field."""
 
@@ -73,6 +85,15 @@ class Wording:
         if field.minimal_polynomial and field is not self._algebra.ore.field:
             text += f", where {minimal_polynomial_text(field, self._constants(field))} = 0"
         return text
+
+    def specialized(
+        self, values: Sequence[fmpq], sizes: Sequence[int], orders: Collection[int]
+    ) -> str:
+        """The orders that the factors of one specialization allow."""
+        names = self._algebra.constants[len(self._algebra.constants) - len(values) :]
+        given = _listed([f"{name} = {value}" for name, value in zip(names, values)])
+        found = f"its irreducible factors have orders {_listed(sizes)}"
+        return f"at {given} {found}, which {_left(orders)}"
 
     def conjugates(self, place: Place, blocks: Sequence[int], orders: Collection[int]) -> str:
         """The orders that the conjugacy classes of formal solutions allow."""

@@ -22,7 +22,9 @@ from .first_order import FirstOrderSearch, annihilator
 from .modular import common_right_divisor
 from .norton import NortonSearch, Refutation
 from .outcomes import Factor, Irreducible, UndecidedError
+from .q_splitting import split_q
 from .reasons import Wording
+from .values import specialized
 
 # From this order on, a few p-curvatures cost less than the number fields of an irregular point.
 _CURVATURE_ORDER = 6
@@ -42,6 +44,8 @@ def split(
     """The factor is over the operator's field or, if `absolute`, over whichever it needs."""
     if len(operator) == 2:
         return Irreducible([lambda: "it has order 1"])
+    if skew.q is not None:
+        return split_q(computation, skew, operator)
     if not operator[0]:
         return Factor(Tower(skew.field), [skew.zero, skew.one])
     return _Splitting(LocalData(computation, skew, operator), absolute).run()
@@ -60,13 +64,20 @@ class _Splitting:
 
     def run(self) -> Factor | Irreducible:
         local = self.local
+        if local.skew.field.has_parameters:
+            self._by_specialization()
+        if not self.orders:
+            return self.proof
         local.computation.report(f"order {local.order}: exponents")
         if local.order >= _CURVATURE_ORDER and not local.infinity.is_regular:
             self._by_curvature()
         self._by_conjugates([local.infinity])
         if self.orders:  # infinity often settles it, before the leading coefficient is factored
             self._by_conjugates(local.finite)
-        if self.orders and local.order <= 3 and (factor := self._first_order(_FEW_CHOICES)):
+        # With parameters, a factor from series has to be interpolated.
+        is_dear = local.skew.field.has_parameters
+        choices = _MANY_CHOICES if is_dear else _FEW_CHOICES
+        if (local.order <= 3 or is_dear) and (factor := self._first_order(choices)):
             return factor
         if not self.orders:
             return self.proof
@@ -88,6 +99,29 @@ class _Splitting:
             return self.proof
         bounds = [max(degrees[k][side] for k in self.orders) for side in (0, 1)]
         return self._by_series(bounds, is_proof=True) or self.proof
+
+    def _by_specialization(self) -> None:
+        """A factorization survives every substitution that keeps the order (Gauss's lemma)."""
+        local, is_differential = self.local, self.local.skew.is_differential
+        field, values, operator = specialized(local.computation, local.skew.field, local.operator)
+        skew, sizes = ExactSkew(field, is_differential), []
+        pending = [skew.primitive(operator)]
+        with suppress(UndecidedError, LimitError):
+            while pending:
+                found = split(local.computation, skew, current := pending.pop(), self.absolute)
+                if isinstance(found, Irreducible):
+                    sizes.append(len(current) - 1)
+                elif found.tower.steps:
+                    return
+                else:
+                    pending += [
+                        found.operator,
+                        skew.primitive(skew.divide(current, found.operator)[1]),
+                    ]
+            self.orders = self.orders & subset_sums(sizes)
+            self.proof.steps.append(partial(self.words.specialized, values, sizes, self.orders))
+            if len(sizes) == 1 and isinstance(found, Irreducible):
+                self.proof.steps.extend(found.steps)
 
     def _by_curvature(self) -> None:
         if self.absolute or self.tried_curvature or not self.local.skew.is_differential:

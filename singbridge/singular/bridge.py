@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any
 
 from ..algebra.bounded import power, times
+from ..algebra.extensions import AlgebraicField
 from ..algebra.fields import Field, normalize
 from ..algebra.keys import spelling
 from ..algebra.polynomials import Factors, Poly, PolynomialRing, Scalar
@@ -17,6 +18,7 @@ from ..deadline import check_deadline, time_limit
 from ..errors import InputError, SingularError
 from ..threads import PerThread
 from ..worker import stoppable_method
+from . import mixed
 from .code import SingularPrinter, string_literal
 from .locate import find_singular, library_path
 from .overflow import check_specialization
@@ -144,17 +146,23 @@ class Bridge:
         if not (field.characteristic or field.minimal_polynomial):
             return None
         if sum(degree > 0 for degree in polynomial.degrees()) < 2:
+            if isinstance(field, AlgebraicField) and field.has_parameters:
+                return mixed.factor_by_norm(field, ring, polynomial, self._factors)
             return None
         if field.characteristic:
             return [(f, int(count)) for f, count in stoppable_method(polynomial, "factor")[1]]
-        return factor_by_restriction(
-            field, ring, polynomial, lambda f: self.factorize(field, ring, [f])[0]
-        )
+        return factor_by_restriction(field, ring, polynomial, partial(self._factors, field, ring))
+
+    def _factors(self, field: Field, ring: PolynomialRing, polynomial: Poly) -> Factors:
+        return self.factorize(field, ring, [polynomial])[0]
 
     def groebner(
         self, field: Field, ring: PolynomialRing, equations: Sequence[Poly], ordering: str = "dp"
     ) -> list[Poly]:
         """The reduced Gröbner basis, normalized; empty for the zero ideal."""
+        if isinstance(field, AlgebraicField) and field.has_parameters:
+            basis = mixed.groebner(field, ring, equations, ordering, self.groebner)
+            return [normalize(field, ring, f) for f in basis]
         reply = self._call(field, ring, self._on_ideal("sbGroebner", ring, equations), ordering)
         basis = [normalize(field, ring, f) for f in reply if f]
         if field.has_parameters:
@@ -167,9 +175,14 @@ class Bridge:
         self, field: Field, ring: PolynomialRing, equations: Sequence[Poly]
     ) -> list[list[Scalar]] | None:
         """The zeros in the field, substituted back; None if the ideal has positive dimension."""
-        system = self.groebner(field, ring, equations) if field.has_parameters else equations
-        [dimension], *points = self._call(field, ring, self._on_ideal("sbPoints", ring, system))
-        if dimension > 0:
+        if field.has_parameters:  # the bases are then checked for overflow
+            points = mixed.points(field, ring, equations, self.groebner, self._factors)
+        else:
+            [dimension], *points = self._call(
+                field, ring, self._on_ideal("sbPoints", ring, equations)
+            )
+            points = None if dimension > 0 else points
+        if points is None:
             return None
         if any(ring.rescale(f, point) for point in points for f in equations):
             raise SingularError("Singular returned a point that does not solve the system")

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from ..algebra.fields import Field
 from ..algebra.polynomials import Poly, PolynomialRing
 from ..algebra.printing import Printer, minimal_polynomial_text
+from ..errors import InputError
 
 
 class SingularPrinter(Printer):
@@ -25,6 +26,8 @@ class SingularPrinter(Printer):
     def ring_declaration(self, name: str, ordering: str = "dp", spare: bool = False) -> str:
         """Declare the commutative ring; `spare` adds a parameter that nothing uses."""
         field = self.field
+        if field.minimal_polynomial and field.has_parameters:
+            raise InputError("Singular has no field with both parameters and a minimal polynomial")
         constants = [*self.constants, *(["p0"] if spare else [])]
         ground = ",".join([str(field.characteristic), *constants])
         code = f"ring {name}=({ground}),({','.join(self.names)}),{ordering};"

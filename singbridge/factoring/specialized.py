@@ -1,0 +1,144 @@
+"""Operators with parameters, by way of one specialization over Q.
+
+By Gauss's lemma every split survives a substitution that keeps the leading term. We substitute
+powers of a large number, so that the digits of a specialized factor are the coefficients of its
+polynomials in the parameters. A specialized split that cannot be deformed has at most one split
+above it. So if all are rigid and all multiply back, there are no others.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from flint import fmpq, fmpz
+
+from ..algebra.bounded import gcd
+from ..algebra.fields import RATIONALS
+from ..algebra.keys import Key
+from ..algebra.ore import OreRing
+from ..algebra.polynomials import Exponents, Poly
+from ..algebra.presentation import Presentation
+from ..deadline import check_deadline
+from ..singular.computation import Computation
+from .polytope import Polytope
+
+Splits = list[tuple[Poly, Poly]]
+# Factors may have larger coefficients than their product; these bits are the room for that.
+_SPARE_BITS = 24
+_MOST_BITS = 60_000
+# The digits that each q gets, beyond its degree in h, when it is not the last parameter.
+_SPARE_DIGITS = 8
+
+
+@lru_cache(maxsize=32)
+def _algebra(algebra: Presentation, twists: tuple[tuple[int, int], ...]) -> Presentation:
+    rules = [
+        type(r)(RATIONALS, RATIONALS.rational(fmpq(*q))) for r, q in zip(algebra.ore.rules, twists)
+    ]
+    return Presentation(replace(algebra.description, parameters=()), OreRing(RATIONALS, rules), ())
+
+
+class Specialization:
+    """Parameter j gets the value 2^(bits·places[j]). For an operator over Q(parameters)."""
+
+    def __init__(self, computation: Computation, operator: Poly) -> None:
+        self._ore = ore = computation.ore
+        self._operator, self._count = operator, 2 * ore.n
+        native: Any = operator
+        whole = native.numerator / RATIONALS.content(native.numerator.coeffs())
+        self._whole = whole
+        self._twists: list[Any] = [rule.twist for rule in ore.rules]
+        in_q = [
+            any(q.numerator.degrees()[j] or q.denominator.degrees()[j] for q in self._twists)
+            for j in range(ore.field.constant_count)
+        ]
+        spare = _SPARE_DIGITS + int(operator.total_degree()) ** 2 // 2 if any(in_q) else 0
+        degrees = whole.degrees()[self._count :]
+        self._radices = [int(d) + 1 + spare * twisted for d, twisted in zip(degrees, in_q)]
+        self._bits = RATIONALS.height(whole.coeffs()) + _SPARE_BITS
+        self._places = list(itertools.accumulate(self._radices, int.__mul__, initial=1))
+        self._computation = computation
+
+    @property
+    def is_affordable(self) -> bool:
+        """Whether the numbers stay moderate."""
+        return self._bits * self._places[-1] <= _MOST_BITS
+
+    def splits(
+        self, search: Callable[[Computation, Poly], Iterator[tuple[Poly, Poly]]]
+    ) -> Splits | None:
+        """All proper splits, given a search over Q; None if this specialization does not tell."""
+        values = [fmpz(1) << self._bits * place for place in self._places[:-1]]
+        twists = [q.numerator(*values) / q.denominator(*values) for q in self._twists]
+        algebra = _algebra(self._computation.algebra, tuple((int(q.p), int(q.q)) for q in twists))
+        small, context = algebra.ore, algebra.ore.ring.context
+        image = self._whole.compose(*context.gens(), *map(context.constant, values), ctx=context)
+        lead: Any = self._ore.ring.wrap(self._whole).leading_coefficient()
+        twist = math.prod(twists, start=fmpq(1))
+        found: dict[Key, tuple[Poly, Poly]] = {}
+        for left, right in search(Computation(algebra, self._computation.bridge), image):
+            if (key := Key(small.normalize(right))) in found:
+                continue
+            # lead·q/lc(q) has polynomial coefficients, apart from powers of the twists.
+            scale = lead.numerator(*values) / right.leading_coefficient()
+            lifted = self._from_digits(right * scale, twist)
+            cofactor = lifted and self._cofactor(lifted, left, lead.numerator(*values), twist)
+            if not lifted or not cofactor or not is_rigid(small, left, right):
+                return None
+            found[key] = cofactor, lifted
+        return list(found.values())
+
+    def _cofactor(self, right: Poly, left: Any, lead: fmpq, twist: fmpq) -> Poly | None:
+        guess = self._from_digits(left * (lead / left.leading_coefficient()), twist)
+        if guess is None:
+            return None
+        product = self._ore.multiply(guess, right)
+        scale = self._operator.leading_coefficient() / product.leading_coefficient()
+        return guess * scale if product * scale == self._operator else None
+
+    def _from_digits(self, image: Any, twist: fmpq) -> Poly | None:
+        """The operator in normal form whose coefficients these numbers spell in balanced digits."""
+        for _ in range(self._radices[-1] * 4):
+            if all(c.q == 1 for c in image.coeffs()):
+                break
+            if twist == 1:
+                return None
+            image = image * (twist.p * twist.q)
+        terms: dict[Exponents, int] = {}
+        half, mask = 1 << self._bits - 1, (1 << self._bits) - 1
+        for exponents, coefficient in zip(image.monoms(), image.coeffs()):
+            check_deadline()
+            number, position = int(coefficient.p), 0
+            while number:
+                if digit := ((number + half) & mask) - half:
+                    degrees = [position // place for place in self._places[:-1]]
+                    degrees[:-1] = map(int.__mod__, degrees[:-1], self._radices)
+                    terms[*exponents, *degrees] = digit
+                number, position = (number - digit) >> self._bits, position + 1
+        ring = self._ore.ring
+        return self._ore.normalize(ring.wrap(ring.context.from_dict(terms)))
+
+
+def is_rigid(ore: OreRing, left: Poly, right: Poly) -> bool:
+    """Whether a·q + p·b = 0 has only the scalar solution, for a and b no larger than p and q."""
+    ring = ore.ring
+    if not ore.twisted:  # the tops under the total degree commute, and if coprime they decide
+        tops = (
+            ring.from_terms({e: c for e, c in ring.terms(f) if sum(e) == f.total_degree()})
+            for f in (left, right)
+        )
+        if gcd(*tops).is_constant():
+            return True
+    polytope = Polytope(ore, ore.multiply(left, right))
+    system, rows, columns = polytope.system, dict[Exponents, int](), []
+    for side, factor in enumerate((left, right)):
+        for point in system.points(system.maximum(polytope.part(factor))):
+            monomial = ring.from_terms({system.exponents(point): ore.field.one})
+            product = ore.multiply(left, monomial) if side else ore.multiply(monomial, right)
+            columns.append({rows.setdefault(e, len(rows)): c for e, c in ring.terms(product)})
+    return len(ore.field.row_reduce(columns, len(rows))[1]) == 1

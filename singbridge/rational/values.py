@@ -1,0 +1,38 @@
+"""Values for the parameters, which make no exponents collide."""
+
+from __future__ import annotations
+
+import itertools
+from contextlib import suppress
+
+from flint import fmpq, fmpz
+
+from ..algebra.adjunction import adjoin_root
+from ..algebra.fields import RATIONALS, Field
+from ..algebra.skew import Dense
+from ..algebra.specialization import specialize
+from ..algebra.univariate import Univariate
+from ..singular.computation import Computation
+
+
+def specialized(
+    computation: Computation, field: Field, operator: Dense
+) -> tuple[Field, list[fmpq], Dense]:
+    """A field without parameters, their values such as 3/101, and the image with the same ends."""
+    primes = (p for p in itertools.count(101) if fmpz(p).is_prime())
+    ring, below = field.numbered_ring(1), Univariate(RATIONALS)
+    while True:
+        values = [fmpq(2 * k + 3, next(primes)) for k in range(field.base.constant_count)]
+        target, images = RATIONALS.base, list(map(RATIONALS.rational, values))
+        if field.minimal_polynomial:
+            terms = Univariate(field.base).ring.terms(
+                Univariate(field.base).of(field.minimal_polynomial)
+            )
+            minimal = specialize(field.base, terms, RATIONALS, below.ring, images)
+            tower, root = adjoin_root(RATIONALS, computation.factors(RATIONALS, minimal)[0][0])
+            target, images = tower.top, [root, *map(tower.embed, images)]
+        with suppress(ZeroDivisionError):
+            line = target.numbered_ring(1)
+            image = [specialize(field, ring.terms(a), target, line, images) for a in operator]
+            if image[0] and image[-1]:
+                return target, values, image
