@@ -75,7 +75,21 @@ def own_cases():
     cases += [
         _case(f"monomial-{k}", "monomial", "weyl", 1, f"x1^{k}*d1^{k}") for k in (2, 4, 6, 12)
     ]
-    return cases + list(_rational_cases())
+    return [*cases, *_parametric_cases(), *_rational_cases()]
+
+
+def _parametric_cases():
+    """Dense products in which parameters stand for some of the numbers."""
+    for degree, parameters in ((10, "a"), (5, "abc")):
+        generator, planted = random.Random(f"parameters {degree}"), []
+        for _ in range(2):
+            terms = _random_factor(["x1", "d1"], "simplex", degree, generator).split(" + ")
+            for k in generator.sample(range(len(terms)), len(terms) // 3):
+                terms[k] = f"({generator.choice(parameters)} + {k % 5})*{terms[k]}"
+            planted.append(" + ".join(terms))
+        text = "*".join(f"({factor})" for factor in planted)
+        more = {"planted": planted, "parameters": list(parameters)}
+        yield _case(f"dense-{degree}-{parameters}", "parameters", "weyl", 1, text, **more)
 
 
 def _rational_cases():
