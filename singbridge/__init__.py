@@ -32,6 +32,7 @@ from .api.operators import Operator
 from .api.rational import RationalFactorization, RationalOperator, Solutions
 from .api.results import Factorization, Factorizations
 from .api.shortcuts import factor, factorizations
+from .api.solving import Solution, solve
 from .errors import (
     AlgebraMismatchError,
     InputAdjustedWarning,
@@ -78,6 +79,7 @@ __all__ = [
     "SingularCrashError",
     "SingularError",
     "SingularNotFoundError",
+    "Solution",
     "Solutions",
     "TimeLimitError",
     "VerificationError",
@@ -89,4 +91,5 @@ __all__ = [
     "factorizations",
     "from_sympy",
     "read",
+    "solve",
 ]

@@ -23,15 +23,15 @@ class Adjunction:
         self.small = small
         self.degree = degree(polynomial)
         self._line = line = Univariate(small)
-        self._modulus = monic(polynomial)
+        self.modulus = monic(polynomial)
         # The constant of the large field has to be integral over the parameters.
         scale = small.one
         if small.has_parameters:
-            scale = normalize(small, line.ring, self._modulus).leading_coefficient()
+            scale = normalize(small, line.ring, self.modulus).leading_coefficient()
         if isinstance(small, AlgebraicField):
             self._find_primitive_element(small, line.x * scale)
             return
-        coefficients = line.coefficients(self._modulus)
+        coefficients = line.coefficients(self.modulus)
         self.large = AlgebraicField(
             small, [c * scale ** (self.degree - k) for k, c in enumerate(coefficients)]
         )
@@ -65,7 +65,7 @@ class Adjunction:
         powers = [self._line.one]
         while len(powers) < count:
             check_deadline()
-            powers.append(divmod(powers[-1] * self._primitive, self._modulus)[1])
+            powers.append(divmod(powers[-1] * self._primitive, self.modulus)[1])
         return powers
 
     def embed(self, scalar: Scalar) -> Scalar:

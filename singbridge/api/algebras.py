@@ -5,7 +5,7 @@ from __future__ import annotations
 import numbers
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, NamedTuple
 
 from ..algebra.fractions import LeftFraction
@@ -33,6 +33,7 @@ from .commutative import Polynomial
 from .operators import Operator
 from .rational import RationalOperator
 
+_VALUES = "the initial values are left out; `solve` uses them"
 _FREE_TERMS = "the terms without the unknown function are left out; `solve` uses them"
 
 
@@ -119,7 +120,7 @@ class OreAlgebra(Algebra[Operator]):
         if equation.inhomogeneous:
             notes.append(_FREE_TERMS)
         if equation.statement.conditions:
-            notes.append("the initial values are left out; `solve` uses them")
+            notes.append(_VALUES)
         return self._reading(*evaluation.read(equation, self._presentation), notes)
 
     def _reading(
@@ -332,8 +333,17 @@ def _read_sympy(expression: Any, function: Any, options: Options) -> Problem:
     return Problem(reading, None, found.function, found.free_term)
 
 
-def read_anything(value: Any, keywords: dict[str, Any]) -> Problem:
-    """Of text, SymPy or an operator, with the options of `read`."""
+def read_anything(value: Any, keywords: dict[str, Any], is_whole: bool = False) -> Problem:
+    """Of text, SymPy or an operator, with the options of `read`.
+
+    With `is_whole` the caller uses all of the problem, so no note says that parts are left out.
+    """
+    problem = _problem(value, keywords)
+    notes = (n for n in problem.reading.notes if not is_whole or n not in (_FREE_TERMS, _VALUES))
+    return problem._replace(reading=replace(problem.reading, notes=tuple(notes)))
+
+
+def _problem(value: Any, keywords: dict[str, Any]) -> Problem:
     function = keywords.get("function")
     keywords = {name: given for name, given in keywords.items() if name != "function"}
     if unknown := keywords.keys() - {field.name for field in fields(Options)}:

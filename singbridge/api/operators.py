@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from ..algebra.fields import RATIONALS
 from ..algebra.polynomials import Poly
+from ..algebra.skew import to_dense
 from ..deadline import interruptibly, time_limit
 from ..errors import InputError, Interrupted, NotDivisibleError, TimeLimitError
 from ..factoring import engine
@@ -265,27 +265,34 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
     def solutions(
         self, *, timeout: float | None = None, singular: Singular | None = None
     ) -> Solutions:
-        """The solutions that factors of order one yield, as SymPy expressions.
+        """Independent solutions as SymPy expressions: the `basis` that `solve` finds.
 
         >>> WeylAlgebra("x")("x*Dx^2 + Dx").solutions()
         found 2 of 2 independent solutions
         1
         log(x)
         """
-        if (
-            self._presentation.description.rules not in (("weyl",), ("shift",))
-            or self._presentation.ore.field is not RATIONALS
-        ):
-            raise InputError("solutions need a Weyl or shift algebra in one variable, over Q")
+        self._check_solvable()
+        from ..solving.basis import Basis
+        from ..solving.problems import without_lag
+        from ..solving.setting import Setting
+
+        def found() -> Basis:
+            setting = Setting.of(computation, self._algebra._symbols)
+            return Basis(setting, without_lag(setting, to_dense(computation.ore, self._poly))[0])
+
+        with self._computing(timeout, singular) as computation:
+            basis = interruptibly(found)
+        return Solutions(tuple(basis.solutions), self.order(), basis.term_count)
+
+    def _check_solvable(self) -> None:
+        description = self._presentation.description
+        if description.rules not in (("weyl",), ("shift",)) or description.characteristic:
+            raise InputError(
+                "solutions need a Weyl or shift algebra in one variable, in characteristic 0"
+            )
         if not self:
             raise InputError("every function solves the zero operator")
-        from ..interop.sympy_export import symbols_for
-        from ..solving.solutions import solve
-
-        [x] = symbols_for(self._presentation.variables, self._algebra._symbols)
-        with self._computing(timeout, singular) as computation:
-            expressions, closed_forms = interruptibly(lambda: solve(computation, self._poly, x))
-        return Solutions(tuple(expressions), self.order(), closed_forms)
 
     # Other systems. SymPy takes 0.4 s to import, so that waits until it is needed.
 

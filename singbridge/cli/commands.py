@@ -18,6 +18,7 @@ from ..api.display import cut_text
 from ..api.operators import Operator
 from ..api.rational import RationalFactorization
 from ..api.results import Factorization, Factorizations
+from ..api.solving import read_and_solve
 from ..deadline import time_limit
 from ..errors import InputError, VerificationError
 from ..interop.pictures import render
@@ -201,12 +202,11 @@ def _explain_rational(options: argparse.Namespace, singular: Singular) -> int:
 
 def run_solve(options: argparse.Namespace, singular: Singular) -> int:
     """`singbridge solve`."""
+    algebra = {name: getattr(options, name) for name in ALGEBRA_FIELDS}
     with _working(options.timeout):
-        reading = _read(options)
-        found = reading.operator.solutions(singular=singular)
+        reading, found = read_and_solve(_input(options), algebra, None, singular)
     if options.format == "json":
-        counts = {"order": found.order, "found": len(found), "closed_forms": found.closed_forms}
-        _emit_json(reading, counts | {"solutions": found._texts()})
+        _emit_json(reading, records.solution_record(reading, found))
     else:
         _emit(options, reading, found.format(options.format))
     return 0

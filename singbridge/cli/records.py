@@ -13,6 +13,7 @@ from ..api.display import SHOWN
 from ..api.operators import Operator
 from ..api.rational import RationalFactorization
 from ..api.results import Factorization, Factorizations
+from ..api.solving import Solution
 from ..errors import InputError, ParseError, SingbridgeError, TimeLimitError
 
 Record = dict[str, Any]
@@ -97,6 +98,27 @@ def answer_record(answer: Answer, limit: int | None) -> Record:
             "embedding": answer.embedding,
         }
     return record
+
+
+def solution_record(reading: Reading, found: Solution) -> Record:
+    """What `solve` found; whatever is missing is null."""
+    from ..interop.sympy_printing import text
+
+    formulas = {"particular": found.particular, "solution": found.solution}
+    least = found.minimal_operator
+    return {
+        "order": found.operator.order(),
+        "found": len(found.basis),
+        "closed_forms": found._term_count,
+        "solutions": list(map(text, found.basis)),
+        **{name: None if value is None else text(value) for name, value in formulas.items()},
+        "complete": found.complete,
+        "unsolved": list(map(str, found.unsolved)),
+        "valid_from": found.valid_from,
+        "first_terms": list(map(text, found.first_terms)),
+        "minimal_operator": None if least is None else str(least),
+        "notes": [*reading.notes, *found.notes],
+    }
 
 
 def crosscheck_record(report: CrosscheckReport) -> Record:

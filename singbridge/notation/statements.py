@@ -22,7 +22,20 @@ from .dialects import (
 from .dialects.common import WORD, Declared
 from .grammar import clauses
 from .source import Source
-from .tree import Group, Name, Node, Number, Relation, Statement, Sum, applications, children, walk
+from .tree import (
+    Group,
+    Name,
+    Node,
+    Number,
+    Power,
+    Product,
+    Relation,
+    Statement,
+    Sum,
+    applications,
+    children,
+    walk,
+)
 
 # In this order: LaTeX leaves its derivatives to Leibniz, and Maple some of its to Mathematica.
 _DIALECTS = (
@@ -88,6 +101,8 @@ def _is_condition(clause: Node) -> bool:
     first = clause.sides[0]
     while isinstance(first, Group) and len(first.items) == 1:
         first = first.items[0]
+    if isinstance(first, Product) and isinstance(power := first.factors[0][1], Power):  # y^(2)(0)
+        first = Product(first.position, [("*", power.base), *first.factors[1:]])
     calls = list(applications(first))
     if len(children(first)) != 2 or not calls or calls[0][0] != children(first)[0]:
         return False

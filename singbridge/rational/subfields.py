@@ -60,7 +60,7 @@ def over_least_field(factor: Factor) -> Factor:
     lead = operator[-1].leading_coefficient()
     rows = [above.coefficients(coefficient / lead) for coefficient in operator]
     scalars = list(itertools.chain(*rows))
-    irrational = [c for c in scalars if any(tower.coordinates(c)[1:])]
+    irrational = [-c for c in scalars if any(tower.coordinates(c)[1:])]
     irrational.sort(key=lambda c: tower.top.height([c]))
     combinations = (
         sum((c * k**j for j, c in enumerate(irrational)), tower.top.zero)

@@ -1,1 +1,1 @@
-"""Solutions of equations, as SymPy expressions."""
+"""From factors to solutions. The algebra stays in our fields; SymPy only holds the answers."""

@@ -1,0 +1,173 @@
+"""`solve`: from an equation, with its right-hand side and initial values, to its solution."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..algebra.skew import Dense, from_dense, to_dense
+from ..deadline import interruptibly, time_limit
+from ..errors import InputError
+from ..singular.computation import Computation
+from .algebras import Problem, Reading, read_anything
+from .commutative import Singular
+from .display import Typeset, remark
+from .operators import Operator
+
+
+@dataclass(frozen=True, repr=False)
+class Solution(Typeset):
+    """What `solve` found. The functions are SymPy expressions."""
+
+    #: The homogeneous part of the equation.
+    operator: Operator
+    #: Independent solutions of the homogeneous equation.
+    basis: tuple[Any, ...]
+    #: One solution with the right-hand side, 0 without one; None if none was found.
+    particular: Any
+    #: The general solution in C1, C2, ..., or the one that the initial values fix; else None.
+    solution: Any
+    #: The factors that gave nothing, from left to right.
+    unsolved: tuple[Operator, ...]
+    #: For a recurrence, the index from which the formulas hold.
+    valid_from: int | None
+    #: From the initial values: the first terms, or the Taylor coefficients at their point.
+    first_terms: tuple[Any, ...]
+    #: The right factor of least order that kills the solution that the initial values fix.
+    minimal_operator: Operator | None
+    #: What was assumed, and why anything is missing.
+    notes: tuple[str, ...]
+    _unknown: Any = field(compare=False)
+    _term_count: int = field(compare=False)
+
+    @property
+    def complete(self) -> bool:
+        """Whether the basis is full, and a particular solution is known."""
+        return not self.unsolved and self.particular is not None
+
+    def format(self, style: str = "text") -> str:
+        """As "text" or "latex".
+
+        >>> print(solve("y' = y + 1").format("text"))
+        found 1 of 1 independent solutions
+        exp(x)
+        y(x) = C1*exp(x) - 1
+        """
+        if style not in ("text", "latex"):
+            raise InputError(f"solutions are written as text or latex, not {style!r}")
+        return self._written(style)
+
+    def _lines(self, style: str) -> list[str]:
+        from ..interop.sympy_printing import latex, text
+
+        write = latex if style == "latex" else text
+        order = len(self.basis) + sum(factor.order() for factor in self.unsolved)
+        lines = [remark(f"found {len(self.basis)} of {order} independent solutions", style)]
+        lines += map(write, self.basis)
+        if self.solution is not None:
+            lines.append(f"{write(self._unknown)} = {write(self.solution)}")
+        elif self.particular:
+            lines.append(remark("a particular solution: ", style) + write(self.particular))
+        if self.solution is not None and self.valid_from is not None:
+            variable = self.operator.algebra.variables[0]
+            lines.append(remark(f"the formula holds from {variable} = {self.valid_from} on", style))
+        if self.solution is None and self.first_terms:
+            kind = "Taylor coefficients" if self.operator.algebra.rules == ("weyl",) else "terms"
+            listed = ", ".join(map(write, self.first_terms))
+            lines.append(remark(f"first {kind}: ", style) + listed)
+        if (least := self.minimal_operator) is not None and (
+            self.unsolved or least.order() < order
+        ):
+            written = least.format("latex" if style == "latex" else "collected")
+            lines.append(remark("least operator of this solution: ", style) + written)
+        notes = [f"note: {note}" for note in self.notes]
+        if style == "latex":
+            notes = [note.replace("^", r"\^{}").replace("_", r"\_") for note in notes]
+        return lines + [remark(note, style) for note in notes]
+
+    def __repr__(self) -> str:
+        return self.format()
+
+
+def solve(
+    value: object,
+    *,
+    ics: Mapping[Any, Any] | None = None,
+    timeout: float | None = None,
+    singular: Singular | None = None,
+    **options: Any,
+) -> Solution:
+    """Solve a linear differential equation or recurrence in one variable.
+
+    It is text, with any initial values after commas; or a SymPy equation, with `ics` as for
+    `dsolve` or in a list with them; or an operator. The options are those of `read`.
+
+    >>> solve("y'' + y = x, y(0) = 1, y'(0) = 2").solution
+    x + sin(x) + cos(x)
+    """
+    with time_limit(timeout):
+        reading, solution = read_and_solve(value, options, ics, singular)
+    return replace(solution, notes=reading.notes + solution.notes)
+
+
+def read_and_solve(
+    value: Any, options: dict[str, Any], ics: Mapping[Any, Any] | None, singular: Singular | None
+) -> tuple[Reading, Solution]:
+    """The reading has only the notes that bear on solving."""
+    given = list((ics or {}).items())
+    if isinstance(value, list | tuple):
+        if not value or not all(hasattr(item, "lhs") for item in value[1:]):
+            raise InputError("give one equation, followed by its initial values as equations")
+        value, given = value[0], given + [(item.lhs, item.rhs) for item in value[1:]]
+    problem = read_anything(value, options, is_whole=True)
+    operator = problem.reading.operator
+    operator._check_solvable()
+    with operator._computing(None, singular) as computation:
+        return problem.reading, interruptibly(lambda: _solve(computation, problem, value, given))
+
+
+def _solve(computation: Computation, problem: Problem, value: Any, given: list[Any]) -> Solution:
+    import sympy
+
+    from ..solving.givens import givens
+    from ..solving.problems import Answer
+    from ..solving.setting import Setting
+
+    reading, ore = problem.reading, computation.ore
+    operator, algebra = reading.operator, reading.operator.algebra
+    setting = Setting.of(computation, algebra._symbols)
+    found = givens(
+        setting,
+        to_dense(ore, operator._poly),
+        to_dense(ore, reading.premultiplier._poly)[0],
+        sum(reading.shifts.values()),
+        problem.equation or (problem.function, problem.free_term, value),
+        given,
+    )
+    answer = Answer(setting, found.equation, found.conditions)
+
+    def wrapped(dense: Dense) -> Operator:
+        return algebra._wrap(ore.normalize(from_dense(ore, dense)))
+
+    unsolved = [(wrapped(factor), reason) for factor, reason in answer.basis.unsolved]
+    notes = [*found.notes, *answer.notes]
+    notes += [f"{_short(factor)} is not solved: {reason}" for factor, reason in unsolved]
+    return Solution(
+        operator,
+        tuple(answer.basis.solutions),
+        answer.particular,
+        answer.solution,
+        tuple(factor for factor, _ in unsolved),
+        answer.valid_from,
+        tuple(answer.first_terms),
+        wrapped(answer.minimal_operator) if answer.minimal_operator else None,
+        tuple(notes),
+        sympy.Function(found.function)(setting.x),
+        answer.basis.term_count,
+    )
+
+
+def _short(factor: Operator) -> str:
+    text = factor.format("collected")
+    return text if len(text) <= 200 else f"a factor of order {factor.order()}"

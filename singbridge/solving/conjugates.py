@@ -1,0 +1,106 @@
+"""An irreducible operator that splits over a larger field: one factor there, and its conjugates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import sympy
+
+from ..algebra.adjunction import Tower
+from ..algebra.skew import Dense, ExactSkew
+from ..rational.first_order import FirstOrderSearch
+from ..rational.outcomes import Factor, Irreducible
+from ..rational.splitting import split
+from ..rational.subfields import over_least_field
+from .integrals import rational_primitive
+from .setting import Setting, is_negative, roots_of, square_root
+
+
+class Conjugates(NamedTuple):
+    """An expression in `root`, which stands for each root of an irreducible polynomial."""
+
+    generic: Any
+    root: Any
+    polynomial: Any
+    is_real: bool
+
+    def solutions(self, x: Any) -> list[Any]:
+        """One for each root; for a pair of complex roots, the real and the imaginary part."""
+        return [part.as_coeff_Mul()[1] for parts in self._parts(x) for part in parts]
+
+    def total(self, x: Any) -> Any:
+        """The sum over all roots."""
+        return sympy.Add(*(len(parts) * parts[0] for parts in self._parts(x)))
+
+    def _parts(self, x: Any) -> list[Sequence[Any]]:
+        values = roots_of(self.polynomial, self.root)
+        if not self.is_real or not all(value.is_number for value in values):
+            return [[self.generic.xreplace({self.root: value})] for value in values]
+        heights = [sympy.S.Zero if value.is_real else sympy.im(value.evalf(15)) for value in values]
+        found: list[Sequence[Any]] = []
+        for value, height in zip(values, heights):
+            if not height:
+                found.append([self.generic.xreplace({self.root: value})])
+            elif height > 0:
+                found.append(_real_and_imaginary(self.generic, self.root, value, x))
+        # The digits only pair the roots; if they pair too few or too many, the roots stay complex.
+        is_paired = sum(map(len, found)) == len(values)
+        return found if is_paired else self._replace(is_real=False)._parts(x)
+
+
+def _real_and_imaginary(generic: Any, root: Any, value: Any, x: Any) -> tuple[Any, Any]:
+    a, b, positive = sympy.Dummy(real=True), sympy.Dummy(real=True), sympy.Dummy(positive=True)
+    real = {s: sympy.Dummy(real=True) for s in generic.free_symbols - {root, x}} | {x: positive}
+    constants = dict(zip((a, b), value.as_real_imag()))
+
+    def as_exponential(power: Any) -> Any:
+        if power.base.has(x) or not power.base.has(root):
+            return sympy.exp(power.exp * sympy.log(power.base))
+        base = power.base.xreplace({root: value})
+        size, turn = sympy.Dummy(positive=True), sympy.Dummy(real=True)
+        constants.update({size: sympy.Abs(base), turn: sympy.arg(sympy.expand(base))})
+        return size**power.exp * sympy.exp(sympy.I * turn * power.exp)
+
+    if not generic.has(sympy.gamma, sympy.Product, sympy.Integral, sympy.hyper):
+        form = generic.replace(lambda e: e.is_Pow and not e.exp.is_number, as_exponential)
+        parts = form.xreplace(real | {root: a + sympy.I * b}).as_real_imag()
+        if not any(part.has(sympy.re, sympy.im, sympy.arg, sympy.Abs) for part in parts):
+            back = {dummy: symbol for symbol, dummy in real.items()} | constants
+            return parts[0].xreplace(back), parts[1].xreplace(back)
+    first, second = (generic.xreplace({root: v}) for v in (value, sympy.conjugate(value)))
+    return (first + second) / 2, (first - second) / (2 * sympy.I)
+
+
+def absolute_factor(setting: Setting, operator: Dense) -> Factor | None:
+    """An absolutely irreducible right factor over its least field, unless the operator is one."""
+    tower, factor = Tower(setting.field), operator
+    while True:
+        skew = ExactSkew(tower.top, setting.is_differential)
+        found = split(setting.computation, skew, factor, absolute=True)
+        if isinstance(found, Irreducible):
+            return over_least_field(Factor(tower, factor)) if tower.steps else None
+        tower, factor = tower.then(found.tower), found.operator
+
+
+def quadratic_pair(setting: Setting, tower: Tower, operator: Dense) -> tuple[list[Any], bool]:
+    """The solutions (f ± g√d)·exp(∫p ± √d·∫q) of a differential operator, and False if they are
+    given by cosine and sine instead. The tower adjoins √d."""
+    above = setting.extended(tower, sympy.Dummy())
+    search = FirstOrderSearch(above.local(list(map(tower.embed_polynomial, operator))))
+    certificate, (polynomial, *_) = next(search.spaces())
+    (a, b, f), (a_odd, b_odd, g) = tower.components([*certificate, polynomial])
+    square = -setting.line.coefficient(tower.steps[0].modulus, 0)
+    norm = b * b - b_odd * b_odd * square
+    even, odd = (
+        rational_primitive(setting, setting.function(numerator, norm))
+        for numerator in (a * b - a_odd * b_odd * square, a_odd * b - a * b_odd)
+    )
+    first, second, d = setting.expression(f), setting.expression(g), setting.value(square)
+    if is_negative(d):
+        root, size = square_root(-d), even.exponential()
+        cosine, sine = (wave(root * odd.written()) for wave in (sympy.cos, sympy.sin))
+        parts = first * cosine - root * second * sine, first * sine + root * second * cosine
+        return [(size * part).as_coeff_Mul()[1] for part in parts], False
+    roots = square_root(d), -square_root(d)
+    return [(first + r * second) * even.plus(odd, r).exponential() for r in roots], True

@@ -1,0 +1,171 @@
+"""Integrals: of rational functions by Hermite's reduction, and easy ones by SymPy."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import sympy
+from sympy.integrals.manualintegrate import manualintegrate
+
+from ..algebra.functions import RationalFunction
+from ..algebra.polynomials import Poly
+from ..algebra.univariate import degree, modular_inverse
+from ..deadline import check_deadline, interruptibly, time_limit
+from ..errors import TimeLimitError
+from .setting import Setting, bound_symbol, is_negative, neat, square_root
+
+# What SymPy is asked to integrate: so many operations, for so many seconds.
+_EASY_OPERATIONS, _EASY_SECONDS = 16, 1.0
+_EASY_FUNCTIONS = (
+    sympy.exp,
+    sympy.log,
+    sympy.sin,
+    sympy.cos,
+    sympy.tan,
+    sympy.cot,
+    sympy.sec,
+    sympy.csc,
+    sympy.atan,
+)
+
+
+class Primitive(NamedTuple):
+    """rest + Σ coefficient·log(base)."""
+
+    rest: Any
+    logarithms: dict[Any, Any]
+
+    def plus(self, other: Primitive, scale: Any = 1) -> Primitive:
+        """self + scale·other."""
+        joined = dict(self.logarithms)
+        for base, coefficient in other.logarithms.items():
+            joined[base] = joined.get(base, 0) + scale * coefficient
+        return Primitive(self.rest + scale * other.rest, joined)
+
+    def written(self) -> Any:
+        """As an expression."""
+        return self.rest + sympy.Add(*(c * sympy.log(f) for f, c in self.logarithms.items()))
+
+    def exponential(self) -> Any:
+        """Its exponential, with a power for each logarithm."""
+        bases: dict[Any, Any] = {}
+        for base, coefficient in self.logarithms.items():
+            exponent = neat(coefficient)
+            bases[exponent] = bases.get(exponent, 1) * base
+        powers = (
+            (base if exponent.is_Integer else min(base, base.expand(), key=sympy.count_ops))
+            ** exponent
+            for exponent, base in bases.items()
+        )
+        return sympy.Mul(*powers) * sympy.exp(sympy.expand_mul(self.rest))
+
+
+def unevaluated(setting: Setting, integrand: Any) -> Any:
+    """The integral, from the origin if there is one and the integrand is finite there."""
+    x, origin = setting.x, setting.domain.origin
+    constant, integrand = integrand.as_independent(x, as_Add=False)
+    is_indefinite = any(len(inner.limits[-1]) == 1 for inner in integrand.atoms(sympy.Integral))
+    if origin is None or is_indefinite or integrand.subs(x, origin).has(sympy.zoo, sympy.nan):
+        return constant * sympy.Integral(integrand, x)
+    t = bound_symbol("tsu", x, constant, integrand, origin)
+    return constant * sympy.Integral(integrand.xreplace({x: t}), (t, origin, x))
+
+
+def rational_primitive(setting: Setting, function: RationalFunction) -> Primitive:
+    """With logarithms and arc tangents; an integral may stay for places of degree 3 or more."""
+    line, (numerator, denominator) = setting.line, function.ratio
+    whole, numerator = divmod(numerator, denominator)
+    raised = [line.field.zero, *(c / (k + 1) for k, c in enumerate(line.coefficients(whole)))]
+    found = Primitive(setting.expression(line.of(raised)), {})
+    for place, multiplicity in setting.factors(denominator):
+        check_deadline()
+        cofactor, slope, above = denominator / place**multiplicity, place.derivative(0), numerator
+        weight = divmod(cofactor * slope, place)[1]
+        for k in range(multiplicity - 1, 0, -1):  # take off (part/place^k)′
+            part = divmod(above * modular_inverse(weight * -k, place), place)[1]
+            above = (above - cofactor * (part.derivative(0) * place - part * slope * k)) / place
+            scale, base = setting.place(place)
+            found = found.plus(Primitive(setting.expression(part) / scale**k / base**k, {}))
+        if above := divmod(above, place)[1]:
+            residue = above.leading_coefficient() / weight.leading_coefficient()
+            if above == weight * residue:
+                found.logarithms[setting.place(place)[1]] = setting.value(residue)
+            else:
+                part = divmod(above * modular_inverse(cofactor, place), place)[1]
+                found = found.plus(_simple_fraction(setting, part, place))
+    return found
+
+
+def _simple_fraction(setting: Setting, part: Poly, place: Poly) -> Primitive:
+    line, slope = setting.line, place.derivative(0)
+    if degree(place) > 2:
+        return Primitive(unevaluated(setting, setting.factored(setting.function(part, place))), {})
+    residue = line.coefficient(part, 1) / 2
+    rest = setting.value((part - slope * residue).leading_coefficient())
+    discriminant = setting.value((slope * slope - place * 4).leading_coefficient())
+    found, linear = {setting.place(place)[1]: setting.value(residue)}, setting.expression(slope)
+    if is_negative(discriminant):
+        root = square_root(-discriminant)
+        return Primitive(2 * rest / root * sympy.atan(linear / root), found)
+    root = square_root(discriminant)
+    found |= {(linear - root) / 2: rest / root, (linear + root) / 2: -rest / root}
+    return Primitive(sympy.S.Zero, found)
+
+
+def hyperexponential(setting: Setting, certificate: RationalFunction) -> Any:
+    """exp(∫ certificate)."""
+    return rational_primitive(setting, certificate).exponential()
+
+
+def _is_easy(integrand: Any, x: Any) -> bool:
+    """Short, and not of the kinds on which SymPy's rules search long and find nothing."""
+    if integrand.has(sympy.Integral) or sympy.count_ops(integrand) > _EASY_OPERATIONS:
+        return False
+    if any(f.func not in _EASY_FUNCTIONS for f in integrand.atoms(sympy.Function)):
+        return False
+    powers = [p for p in integrand.atoms(sympy.Pow) if p.base.has(x)]
+    singular = [p for p in powers if not (p.exp.is_Integer and p.exp > 0)]
+    rates = [f.args[0].diff(x) for f in integrand.atoms(sympy.exp)]
+    if any(rate.has(x) for rate in rates):
+        return not singular and not any(rate.diff(x).has(x) for rate in rates)
+    if rates and any(p.exp != -1 and p.exp.is_Integer for p in singular):
+        return False
+    is_plain = all(p.exp.is_Rational or p.base == x for p in singular)
+    return is_plain and len(singular) <= 1
+
+
+def integral(setting: Setting, integrand: Any) -> Any:
+    """A primitive. One from SymPy is taken only if its derivative simplifies to the integrand."""
+    x = setting.x
+    constant, integrand = sympy.powsimp(integrand, combine="exp").as_independent(x, as_Add=False)
+    if not constant:
+        return constant
+    if (function := setting.parsed(integrand)) is not None:
+        return constant * rational_primitive(setting, function).written()
+
+    def attempt() -> Any:
+        found = manualintegrate(
+            integrand.replace(sympy.tan, lambda a: sympy.sin(a) / sympy.cos(a)), x
+        )
+        found = found.replace(sympy.Piecewise, lambda generic, *_: generic[0])
+        is_closed = not found.has(sympy.Integral)
+        return found if is_closed and sympy.simplify(found.diff(x) - integrand) == 0 else None
+
+    if _is_easy(integrand, x):
+        with suppress(TimeLimitError, *SYMPY_FAILURES), time_limit(_EASY_SECONDS):
+            if (found := interruptibly(attempt)) is not None:
+                return constant * found
+        check_deadline()
+    return constant * unevaluated(setting, integrand)
+
+
+#: How SymPy says that it cannot do something.
+SYMPY_FAILURES = (
+    NotImplementedError,
+    ValueError,
+    TypeError,
+    RecursionError,
+    sympy.PoleError,
+    sympy.polys.polyerrors.BasePolynomialError,
+)

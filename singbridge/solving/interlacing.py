@@ -1,0 +1,101 @@
+"""Sequences that are hypergeometric on each residue class modulo a step (Hendriks and Singer)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from ..algebra.functions import RationalFunction, cleared
+from ..algebra.skew import Dense
+from .rational_solutions import raised
+from .setting import Domain, NoClosedFormError, Setting
+
+#: A basis of the solutions of an operator, or `NoClosedFormError`.
+Solver = Callable[[Setting, Dense], list[Any]]
+Row = list[RationalFunction]
+
+
+def _section(
+    setting: Setting, operator: Dense, step: int, residue: int, solve: Solver
+) -> list[Any]:
+    """The solutions on one residue class of Σ operator[i]·S^(step·i)."""
+    line, x, domain = setting.line, setting.x, Domain(start=setting.domain.start // step)
+    section = [line.compose(a, line.x * step + residue) for a in operator]
+    found = solve(replace(setting, domain=domain), setting.skew.primitive(section))
+    setting.avoid(operator[0], operator[-1])
+    setting.domain.start = max(setting.domain.start, step * (domain.start - 1) + residue + 1)
+    return [solution.xreplace({x: (x - residue) / step}) for solution in found]
+
+
+def _by_residue(x: Any, step: int, values: dict[int, Any]) -> Any:
+    cases = [(value, sympy.Eq(sympy.Mod(x, step), residue)) for residue, value in values.items()]
+    return sympy.Piecewise(*cases[: step - 1], (values[step - 1] if cases[step - 1 :] else 0, True))
+
+
+def interlaced(setting: Setting, operator: Dense, solve: Solver) -> list[Any]:
+    """A basis for an irreducible recurrence whose absolute factors have an order above one."""
+    x, order = setting.x, len(operator) - 1
+    if (step := math.gcd(*(j for j, a in enumerate(operator) if a))) > 1:
+        return [
+            _by_residue(x, step, {residue: solution})
+            for residue in range(step)
+            for solution in _section(setting, operator[::step], step, residue, solve)
+        ]
+    for step in (m for m in range(2, order + 1) if order % m == 0):
+        if not _may_interlace(operator, step):
+            continue
+        if (rows := _in_steps(setting, operator, step)) is None:
+            continue
+        one = rows[0][0] ** 0
+        try:
+            found = _section(setting, cleared([*rows[0], one * -1]), step, 0, solve)
+        except NoClosedFormError:
+            continue
+        setting.avoid(*(setting.skew.sigma(f.denominator, -step) for row in rows for f in row))
+        return [_filled_in(setting, solution, rows[1:]) for solution in found]
+    raise NoClosedFormError("it has no hypergeometric solution, nor an interlacing of such")
+
+
+def _may_interlace(operator: Dense, step: int) -> bool:
+    """The solutions of S^step − u fall into sets of `step` with one rate of growth."""
+    degrees = [(j, int(a.degrees()[0])) for j, a in enumerate(operator) if a]
+    j, height = degrees[0]
+    while later := [(Fraction(h - height, k - j), k, h) for k, h in degrees if k > j]:
+        _, k, height = max(later)
+        if (k - j) % step:
+            return False
+        j = k
+    return True
+
+
+def _in_steps(setting: Setting, operator: Dense, step: int) -> list[Row] | None:
+    """S^(step·order), S, ..., S^(step − 1) as combinations of 1, S^step, ..., if they are such."""
+    order, zero = len(operator) - 1, setting.function(setting.line.zero)
+    reduction = [setting.function(-a, operator[-1]) for a in operator[:-1]]
+    powers = [[zero + int(j == 0) for j in range(order)]]
+    while len(powers) <= step * order:
+        *lower, top = (raised(setting, f) for f in powers[-1])
+        powers.append([f + top * g for f, g in zip([zero, *lower], reduction)])
+    matrix = [list(row) for row in zip(*powers[::step], *powers[1:step])]
+    for k in range(order):
+        if (pivot := next((i for i in range(k, order) if matrix[i][k]), None)) is None:
+            return None
+        row = [f / matrix[pivot][k] for f in matrix[pivot]]
+        matrix[pivot] = matrix[k]
+        matrix = [[f - g * other[k] for f, g in zip(other, row)] for other in matrix]
+        matrix[k] = row
+    return [list(column) for column in zip(*matrix)][order:]
+
+
+def _filled_in(setting: Setting, solution: Any, rows: list[Row]) -> Any:
+    x, step = setting.x, len(rows) + 1
+    values = {0: solution}
+    for residue, row in enumerate(rows, 1):
+        parts = (setting.factored(f) * solution.subs(x, x + step * i) for i, f in enumerate(row))
+        values[residue] = sympy.Add(*parts).xreplace({x: x - residue})
+    return _by_residue(x, step, values)

@@ -1,0 +1,83 @@
+"""The solutions of one irreducible factor. This is the one place that chooses among the methods."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import sympy
+
+from ..algebra.adjunction import adjoin_root
+from ..algebra.skew import Dense
+from ..rational.subfields import square_part
+from .conjugates import Conjugates, absolute_factor, quadratic_pair
+from .interlacing import Solver, interlaced
+from .kovacic import algebraic, dihedral, dihedral_solutions
+from .normal_form import normal_form
+from .setting import NoClosedFormError, Setting
+from .special import special_functions
+from .terms import term
+
+
+class Block(NamedTuple):
+    """An operator with a basis of its solutions."""
+
+    operator: Dense
+    solutions: list[Any]
+    #: Whether each is a hyperexponential or hypergeometric term.
+    are_terms: bool = False
+    #: The same solutions in one formula, where they are conjugate terms.
+    conjugates: Conjugates | None = None
+
+
+def solved(setting: Setting, operator: Dense, solve: Solver) -> Block:
+    """Or `NoClosedFormError`. `solve` is for the sections of a recurrence, which may split."""
+    if len(operator) == 2:
+        return Block(operator, [term(setting, operator)], True)
+    setting.avoid(operator[0], operator[-1])
+    if setting.is_differential and len(operator) == 3:
+        return _second_order(setting, operator)
+    factor = absolute_factor(setting, operator)
+    if not setting.is_differential and (factor is None or len(factor.operator) > 2):
+        return Block(operator, interlaced(setting, operator, solve))
+    if factor is None:
+        raise NoClosedFormError("it is absolutely irreducible, and closed forms end at order 2")
+    tower, right = factor
+    if len(right) > 3:
+        raise NoClosedFormError("its absolute factors have an order above 2")
+    if tower.degree * (len(right) - 1) != len(operator) - 1:
+        raise NoClosedFormError("over a larger field it splits into isomorphic factors")
+    root = sympy.Dummy("root")
+    above, polynomial = (
+        setting.extended(tower, root),
+        setting.expression(tower.steps[0].modulus, root),
+    )
+    is_real = not any(c.is_number and not c.is_real for c in setting.constants + setting.roots)
+    if len(right) > 2:
+        families = [
+            Conjugates(y, root, polynomial, False) for y in _second_order(above, right).solutions
+        ]
+        return Block(operator, [y for family in families for y in family.solutions(setting.x)])
+    family = Conjugates(term(above, right), root, polynomial, is_real)
+    solutions = family.solutions(setting.x)
+    are_terms = not any(y.is_Add or y.has(sympy.cos, sympy.sin) for y in solutions)
+    return Block(operator, solutions, are_terms, family)
+
+
+def _second_order(setting: Setting, operator: Dense) -> Block:
+    form = normal_form(setting, operator)
+    case = dihedral(setting, form)
+    if case and case.radicand.is_constant():
+        scale = square_part(setting.field, case.constant)
+        tower = adjoin_root(setting.field, setting.line.x**2 - case.constant / scale**2)[0]
+        return Block(operator, *quadratic_pair(setting, tower, operator))
+    radicals = dihedral_solutions(setting, form, case) if case else None
+    if radicals and not radicals[0].has(sympy.Integral):
+        return Block(operator, radicals)
+    if match := special_functions(setting, operator):
+        return Block(operator, match.solutions)
+    if found := radicals or algebraic(setting, form):
+        return Block(operator, found)
+    raise NoClosedFormError(
+        "it has no Liouvillian solution, and is not the equation of Airy, Bessel, Kummer or Gauss "
+        "in a power of a Möbius map"
+    )

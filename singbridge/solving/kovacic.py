@@ -1,0 +1,163 @@
+"""Liouvillian solutions of an irreducible operator of order 2: Kovacic's cases 2, 3.
+
+In both, some product w of 2, 6 or 12 solutions of the normal form has a rational w′/w. For the
+finite groups we then write Klein's pullback, as van Hoeij and Weil do, instead of a polynomial
+of degree up to 12 for u′/u.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import sympy
+
+from ..algebra.functions import RationalFunction, cleared
+from ..algebra.polynomials import Poly, Scalar
+from ..algebra.skew import Dense
+from ..algebra.univariate import degree
+from ..rational.first_order import FirstOrderSearch
+from .integrals import hyperexponential, unevaluated
+from .normal_form import NormalForm
+from .rational_solutions import rational_particular
+from .setting import Setting, is_negative, square_root
+
+# For the octahedral and the icosahedral group: the degree of w, and the largest order of rotation.
+_GROUPS = ((6, 4), (12, 5))
+
+
+def _semi_invariants(setting: Setting, form: NormalForm, size: int) -> Iterator[RationalFunction]:
+    """The w′/w, from the symmetric power L[k+1] = D·L[k] + k·(size − k + 1)·invariant·L[k−1]."""
+    zero = form.invariant * 0
+    previous, current = list[RationalFunction](), [zero + 1]
+    for k in range(size + 1):
+        weight = form.invariant * (k * (size - k + 1))
+        parts = zip([*current, zero], [zero, *current], [*previous, zero, zero])
+        previous, current = current, [a.derivative() + b + c * weight for a, b, c in parts]
+    operator: Dense = setting.skew.primitive(cleared(current))
+    for certificate, polynomials in FirstOrderSearch(setting.local(operator)).spaces():
+        for polynomial in polynomials:
+            yield setting.function(*certificate) + setting.function(
+                polynomial.derivative(0), polynomial
+            )
+
+
+class Dihedral(NamedTuple):
+    """u = √w·exp(±∫√R), where R = −invariant − φ′/2 − φ²/4 for φ = w′/w, and R′ = −2φR."""
+
+    phi: RationalFunction
+    #: R = constant·outside²·radicand, with a monic square-free radicand.
+    constant: Scalar
+    outside: RationalFunction
+    radicand: Poly
+
+
+def dihedral(setting: Setting, form: NormalForm) -> Dihedral | None:
+    """For an irreducible operator. If it splits over a larger field, the radicand is 1."""
+    found = []
+    for phi in _semi_invariants(setting, form, 2):
+        square = (form.invariant + phi.derivative() / 2 + phi * phi / 4) * -1
+        if not square or square.derivative() + phi * square * 2:
+            continue
+        outside, radicand = square**0, setting.line.one
+        for sign, part in zip((1, -1), square.ratio):
+            for factor, multiplicity in setting.factors(part):
+                outside *= setting.function(factor) ** (sign * multiplicity // 2)
+                radicand *= factor ** (multiplicity % 2)
+        found.append(Dihedral(phi, square.numerator.leading_coefficient(), outside, radicand))
+    return min(found, key=lambda case: degree(case.radicand), default=None)
+
+
+def dihedral_solutions(setting: Setting, form: NormalForm, case: Dihedral) -> list[Any]:
+    """With cosine and sine where the root is imaginary."""
+    size = hyperexponential(setting, form.drift + case.phi / 2)
+    phase, is_imaginary = _root_integral(setting, case)
+    if is_imaginary:
+        return [size * sympy.cos(phase), size * sympy.sin(phase)]
+    return [size * sympy.exp(phase), size * sympy.exp(-phase)]
+
+
+def _root_integral(setting: Setting, case: Dihedral) -> tuple[Any, bool]:
+    """∫√R, or ∫√−R and True. For the radicand Δ we try g·√Δ + k·∫1/√Δ."""
+    line, outside, radicand = setting.line, case.outside, case.radicand
+    origin, x = setting.domain.origin, setting.x
+    if origin is not None and setting.expression(radicand).subs(x, origin).is_negative:
+        radicand = -radicand
+    delta, lead = setting.function(radicand), radicand.leading_coefficient()
+    constant = setting.value(case.constant / lead)
+    is_imaginary = is_negative(constant)
+    scale, root = (
+        square_root(-constant if is_imaginary else constant),
+        sympy.sqrt(setting.expression(radicand)),
+    )
+    slope, target = radicand.derivative(0), outside * delta
+    operator = [slope / (line.field.one * 2), radicand]
+    if degree(radicand) == 2:
+        operator, target = setting.skew.raised(operator), target.derivative()
+    algebraic = rational_particular(setting, list(map(setting.function, operator)), target)
+    if algebraic is None:
+        return scale * unevaluated(setting, setting.factored(outside) * root), is_imaginary
+    rest = outside * delta - algebraic.derivative() * delta - algebraic * delta.derivative() / 2
+    phase, half = setting.factored(algebraic) * root, setting.expression(slope) / 2
+    if rest and lead == line.field.one:
+        phase += setting.factored(rest) * sympy.log(half + root)
+    elif rest:
+        phase -= setting.factored(rest) * sympy.atan(half / root)
+    return scale * phase, is_imaginary
+
+
+def _may_be_finite(setting: Setting, form: NormalForm) -> bool:
+    """Every point is regular, and its exponents differ by a fraction with denominator up to 5."""
+    line, (above, below) = setting.line, form.invariant.ratio
+    leads = [line.coefficient(above, degree(below) - 2)]
+    for place, multiplicity in setting.factors(below):
+        if multiplicity != 2:
+            return False
+        weight = below / place**2 * place.derivative(0) ** 2
+        top, bottom = (divmod(f, place)[1] for f in (above, weight))
+        leads.append(top.leading_coefficient() / bottom.leading_coefficient())
+    squares = (setting.field.as_rational(setting.field.one - lead * 4) for lead in leads)
+    return degree(above) <= degree(below) - 2 and all(
+        square is not None and square > 0 and square.p.is_square() and square.q in (1, 4, 9, 16, 25)
+        for square in squares
+    )
+
+
+def algebraic(setting: Setting, form: NormalForm) -> list[Any] | None:
+    """As Gauss functions of a rational z, with exponent differences 1/3, 1/2 and 1/m."""
+    for size, m in _GROUPS if _may_be_finite(setting, form) else ():
+        for phi in _semi_invariants(setting, form, size):
+            hessian = (phi * phi + phi.derivative() * size + form.invariant * size**2) * -1
+            if not hessian:
+                continue
+            # z is a multiple of Hessian³/w^m, and the syzygy of the invariants gives 1 − 1/z.
+            rate = hessian.logarithmic_derivative() * 3 + phi * (6 - m)
+            if not (inverse := rate * rate * (1 - size) / (hessian * m * m) + 1).derivative():
+                continue
+            if _is_pullback(form, z := inverse**-1, m):
+                return _schwarz_solutions(setting, form, z, m)
+    return None
+
+
+def _is_pullback(form: NormalForm, z: RationalFunction, m: int) -> bool:
+    one, bend = z**0, z.derivative().logarithmic_derivative()
+    at_zero, at_one, at_infinity = (one - one / k**2 for k in (3, 2, m))
+    schwarz = (
+        at_zero / z**2 + at_one / (z - 1) ** 2 + (at_infinity - at_zero - at_one) / (z * z - z)
+    )
+    pulled = schwarz * z.derivative() ** 2 / 4 + bend.derivative() / 2 - bend * bend / 4
+    return not pulled - form.invariant
+
+
+def _schwarz_solutions(
+    setting: Setting, form: NormalForm, z: RationalFunction, m: int
+) -> list[Any]:
+    common = form.drift + (z - 1).logarithmic_derivative() / 4
+    common -= z.derivative().logarithmic_derivative() / 2
+    solutions = []
+    for thirds in (1, 2):
+        lower = sympy.Rational(2 * thirds, 3)
+        upper = [(lower - sympy.S.Half + sympy.Rational(sign, m)) / 2 for sign in (-1, 1)]
+        factor = hyperexponential(setting, common + z.logarithmic_derivative() * thirds / 3)
+        solutions.append(factor * sympy.hyper(upper, [lower], setting.factored(z)))
+    return solutions

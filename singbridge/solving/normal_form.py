@@ -1,0 +1,22 @@
+"""y″ + p·y′ + q·y = 0 as u″ + invariant·u = 0, where y = u·exp(−∫p/2)."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..algebra.functions import RationalFunction
+from ..algebra.skew import Dense
+from .setting import Setting
+
+
+class NormalForm(NamedTuple):
+    """The invariant, and the logarithmic derivative of y/u."""
+
+    invariant: RationalFunction
+    drift: RationalFunction
+
+
+def normal_form(setting: Setting, operator: Dense) -> NormalForm:
+    """Of a differential operator of order two."""
+    q, p = (setting.function(coefficient, operator[2]) for coefficient in operator[:2])
+    return NormalForm(q - p * p / 4 - p.derivative() / 2, p / -2)

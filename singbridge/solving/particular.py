@@ -1,0 +1,221 @@
+"""Particular solutions: for each term t of the right-hand side, a rational multiple of t."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import sympy
+
+from ..algebra.adjunction import adjoin_root
+from ..algebra.functions import RationalFunction
+from ..algebra.skew import Dense
+from ..algebra.univariate import degree
+from ..errors import LimitError
+from ..rational.outcomes import UndecidedError
+from .basis import Basis
+from .rational_solutions import raised, rational_particular
+from .setting import Setting
+
+_WAVES = (sympy.sin, sympy.cos, sympy.sinh, sympy.cosh)
+
+
+def particular(setting: Setting, operator: Dense, basis: Basis, source: Any) -> Any:
+    """A solution of operator·y = source; None if that needs a factor that is not solved."""
+    x = setting.x
+    closed, rest = _closed_part(setting, operator, source)
+    if not source.has(sympy.I):
+        closed, rest = _with_waves(closed, x), _with_waves(rest, x)
+    if rest == 0:
+        return closed
+    varied = basis.particular(rest if closed else source)
+    return None if varied is None else closed + varied
+
+
+def _closed_part(setting: Setting, operator: Dense, source: Any) -> tuple[Any, Any]:
+    """A function, and what it leaves of the source."""
+    x, closed, rest = setting.x, sympy.S.Zero, sympy.S.Zero
+    groups: dict[Any, Any] = {}
+    for summand in _summands(source, x) if source != 0 else ():
+        varying = summand.as_independent(x, as_Add=False)[1]
+        kernel = sympy.Mul(
+            *(f for f in sympy.Mul.make_args(varying) if not f.is_rational_function(x))
+        )
+        groups[kernel] = groups.get(kernel, 0) + summand
+        _avoid_poles(setting, varying)
+    for kernel, part in groups.items():
+        for piece in _separated(setting, part):
+            power = kernel.as_powers_dict().get(sympy.log(x), sympy.S.Zero)
+            is_lowered = setting.is_differential and power.is_Integer and power > 0
+            logarithm = sympy.log(x) ** power if is_lowered else sympy.S.One
+            found = _multiple(
+                setting,
+                operator,
+                sympy.expand_mul(piece / logarithm, deep=False),
+                kernel / logarithm,
+            )
+            closed, rest = (
+                (closed, rest + piece) if found is None else (closed + found * logarithm, rest)
+            )
+            if found is not None and is_lowered:  # the logarithm's derivatives leave lower powers
+                extra = (
+                    setting.expression(a)
+                    * math.comb(j, i)
+                    * found.diff(x, j - i)
+                    * logarithm.diff(x, i)
+                    for j, a in enumerate(operator)
+                    for i in range(1, j + 1)
+                )
+                more, left = _closed_part(setting, operator, sympy.expand(-sympy.Add(*extra)))
+                closed, rest = closed + more, rest + left
+    return closed, rest
+
+
+def _summands(source: Any, x: Any) -> list[Any]:
+    """With sines and cosines as exponentials, unless they stand in a denominator."""
+
+    def is_wave(power: Any) -> bool:
+        base, exponent = power.as_base_exp()
+        return isinstance(base, _WAVES) and base.has(x) and exponent.is_Integer and exponent > 0
+
+    summands = []
+    for summand in sympy.Add.make_args(
+        sympy.expand_mul(sympy.expand_multinomial(source, deep=False), deep=False)
+    ):
+        factors = (f.rewrite(sympy.exp) if is_wave(f) else f for f in sympy.Mul.make_args(summand))
+        kept = {
+            f: sympy.Dummy()
+            for f in summand.atoms(sympy.Pow)
+            if f.exp.is_negative and f.base.is_Add
+        }
+        expanded = sympy.expand(sympy.Mul(*factors).xreplace(kept), log=False, power_base=False)
+        summands += sympy.Add.make_args(expanded.xreplace({v: k for k, v in kept.items()}))
+    return summands
+
+
+def _avoid_poles(setting: Setting, varying: Any) -> None:
+    """Sums start past the poles of a term, and past those of its factorials."""
+    x = setting.x
+    linear = [f.base for f in varying.atoms(sympy.Pow) if f.exp.is_negative]
+    linear += [f.args[0] for f in varying.atoms(sympy.gamma, sympy.log)]
+    linear += [f.args[0] + 1 for f in varying.atoms(sympy.factorial)]
+    for expression in () if setting.is_differential else linear:
+        if expression.has(x) and expression.is_polynomial(x):
+            roots = sympy.roots(expression, x, filter="Q", cubics=False, quartics=False)
+            setting.domain.start = max(
+                [setting.domain.start, *(int(sympy.floor(r)) + 1 for r in roots)]
+            )
+
+
+def _separated(setting: Setting, part: Any) -> list[Any]:
+    """By the constants that are foreign to the field, since their terms cannot cancel."""
+    groups: dict[Any, Any] = {}
+    for summand in sympy.Add.make_args(part):
+        factors = sympy.Mul.make_args(summand.as_independent(setting.x, as_Add=False)[0])
+        foreign = sympy.Mul(*(f for f in factors if setting.parsed(f) is None))
+        groups[foreign] = groups.get(foreign, 0) + summand
+    return list(groups.values())
+
+
+def _certificate(setting: Setting, kernel: Any) -> Any:
+    x, parts = setting.x, []
+    for factor in sympy.Mul.make_args(kernel):
+        base, exponent = factor.as_base_exp()
+        if setting.is_differential:
+            parts.append(exponent.diff(x) * sympy.log(base) + exponent * base.diff(x) / base)
+        elif base.has(x):
+            parts.append(sympy.gammasimp((factor.subs(x, x + 1) / factor).rewrite(sympy.gamma)))
+        else:
+            ratio = base ** sympy.expand(exponent.subs(x, x + 1) - exponent)
+            parts.append(sympy.expand_complex(ratio) if ratio.has(sympy.pi) else ratio)
+    return sympy.Add(*parts) if setting.is_differential else sympy.Mul(*parts)
+
+
+def _multiple(setting: Setting, operator: Dense, piece: Any, kernel: Any) -> Any:
+    """A solution that is a rational multiple of the kernel, or None."""
+    x, certificate = setting.x, _certificate(setting, kernel)
+    summands = [summand / kernel for summand in sympy.Add.make_args(piece)]
+    constant = summands[0].as_independent(x, as_Add=False)[0]
+    rational = sympy.Add(*(summand / constant for summand in summands))
+    if not certificate.is_rational_function(x) or not rational.is_rational_function(x):
+        return None
+    if (found := _containing(setting, operator, sympy.Tuple(certificate, rational))) is None:
+        return None
+    larger, operator = found
+    rate, source = larger.parsed(certificate), larger.parsed(rational)
+    if rate is None or source is None:
+        return None
+    try:
+        solution = rational_particular(larger, _twisted(larger, operator, rate), source)
+    except (UndecidedError, LimitError):
+        return None
+    if solution is None:
+        return None
+    larger.avoid(solution.denominator, *rate.ratio)
+    return (
+        constant
+        * larger.expression(solution.numerator)
+        / larger.factored(solution.denominator)
+        * kernel
+    )
+
+
+def _twisted(setting: Setting, operator: Dense, rate: RationalFunction) -> list[RationalFunction]:
+    """(1/t)·operator·t, where D·t = rate·t."""
+    zero = rate * 0
+    power, total = [zero + 1], [zero] * len(operator)
+    for coefficient in map(setting.function, operator):
+        total[: len(power)] = [f + coefficient * g for f, g in zip(total, power)]
+        if setting.is_differential:
+            pairs = zip([*power, zero], [zero, *power])
+            power = [f.derivative() + rate * f + lower for f, lower in pairs]
+        else:
+            power = [zero, *(rate * raised(setting, f) for f in power)]
+    return total
+
+
+def _containing(setting: Setting, operator: Dense, values: Any) -> tuple[Setting, Dense] | None:
+    """A field with the symbols, the square roots and one transcendental number of the values."""
+    numbers = values.atoms(sympy.NumberSymbol, sympy.exp, sympy.log)
+    if len(numbers) > 1 or any(n.is_number and n.is_algebraic is not False for n in numbers):
+        return None
+    inner = sympy.Tuple(*numbers).free_symbols
+    symbols = values.xreplace(dict.fromkeys(numbers, sympy.Rational(7, 3))).free_symbols
+    new = sorted(symbols - {setting.x, *setting.constants}, key=str)
+    if setting.x in inner:
+        return None
+    setting, moved = setting.with_parameters([*new, *numbers])
+    operator = list(map(moved, operator))
+    radicals = {
+        sympy.sqrt(p.base) for p in values.atoms(sympy.Pow) if (p.exp + sympy.S.Half).is_Integer
+    }
+    for radical in sorted(radicals | values.atoms(type(sympy.I)), key=sympy.count_ops):
+        square = setting.parsed(radical**2)
+        if setting.parsed(radical) is None and square and square.constant is not None:
+            factor = setting.factors(setting.line.x**2 - square.constant)[0][0]
+            if degree(factor) == 2:
+                tower = adjoin_root(setting.field, factor)[0]
+                setting = setting.extended(tower, radical)
+                operator = list(map(tower.embed_polynomial, operator))
+    return setting, operator
+
+
+def _with_waves(expression: Any, x: Any) -> Any:
+    """Back from exponentials to sines and cosines, in which conjugate terms join."""
+    if not expression.has(sympy.I):
+        return expression
+
+    def euler(argument: Any) -> Any:
+        angle = sympy.expand(argument).coeff(sympy.I)
+        wave = sympy.cos(angle) + sympy.I * sympy.sin(angle)
+        return sympy.exp(sympy.expand(argument - sympy.I * angle)) * wave
+
+    groups: dict[Any, Any] = {}
+    for summand in sympy.Add.make_args(
+        sympy.expand(expression.replace(sympy.exp, euler), log=False)
+    ):
+        numerator, denominator = summand.as_numer_denom()
+        factors = sympy.Mul.make_args(numerator / sympy.factor_terms(denominator))
+        kernel = sympy.Mul(*(f for f in factors if f.has(x) and not f.is_rational_function(x)))
+        groups[kernel] = groups.get(kernel, 0) + sympy.Mul(*factors) / kernel
+    return sympy.Add(*(sympy.factor(sympy.together(f)) * kernel for kernel, f in groups.items()))
