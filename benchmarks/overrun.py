@@ -18,6 +18,8 @@ from pathlib import Path
 import singbridge
 from singbridge.cli.arguments import ALGEBRA_FIELDS, parse_arguments
 
+from .solving import equation_of
+
 LIMIT = 2
 CALLS = ("factorizations", "factor", "rational_factorization", "solutions")
 HOPELESS = [
@@ -40,6 +42,9 @@ HOPELESS = [
     "1/(a+b+c+1)^20*Dx^2+1/(a-b+c+2)^20*Dx+x",
     "(x^60+x+1)^3*Dx^6+x*Dx+1",
     "Dx^200+x^3*Dx^7+x",
+    "y'' + y = (x + sin(x) + exp(x))^60",
+    "y^(40) + y' + y = 1/x, y(0) = 1",
+    "(n-15000)*a(n+2) = a(n+1) + n*a(n), a(0) = 1, a(1) = b",
     "(x*Dx)^60-x*(x*Dx+1/2)^60",
 ]
 
@@ -50,6 +55,10 @@ def cases(folder):
     for path in sorted(Path(folder).glob("*.jsonl")) if folder else ():
         for case in map(json.loads, path.read_text().splitlines()):
             text = case.get("input") or case.get("equation")
+            if "coefficients" in case:
+                text = equation_of(case)
+            if "relations" in case:
+                continue
             fields = {name: case[name] for name in (*ALGEBRA_FIELDS,) if name in case}
             if "args" in case:
                 with contextlib.suppress(SystemExit), contextlib.redirect_stderr(io.StringIO()):
@@ -78,6 +87,7 @@ def measure(text, fields):
     for name in CALLS if reading else ():
         method = getattr(reading.operator, name)
         times[name] = timed(lambda method=method: method(timeout=LIMIT))[1]
+    times["solve"] = timed(lambda: singbridge.solve(text, timeout=LIMIT, **fields))[1]
     return times
 
 

@@ -113,7 +113,7 @@ def test_other_commands(cli, tmp_path):
     explained = cli("explain", "(d+x+1)*(d+x+2)*(d+2*x)")
     assert all(part in explained for part in ("[3]: 1", "try (", "system: ", "sbFactor("))
     assert "sbPoints(" in cli("explain", "(d+x+1)*(d+x+2)", "--method", "graded")
-    assert "found 1 of 3" in cli("solve", "(Dx^2-x)*(Dx-1)")
+    assert "found 1 of 3" in cli("solve", "(Dx^2-x^3-x)*(Dx-1)")
     assert json.loads(cli("solve", "y' = y", "--format", "json"))["solutions"] == ["exp(x)"]
     assert "every factor is irreducible" in cli("check", "x*d+1", "d", "x")
     assert "product is wrong" in cli("check", "x*d+1", "x", "d", status=1)

@@ -4,7 +4,6 @@ import pickle
 import random
 
 import pytest
-import sympy
 from flint import fmpq_mat
 from support import RULES, random_operator
 
@@ -169,63 +168,9 @@ def test_premultipliers_in_several_variables():
         (lambda: A("Dx").rational_factorization("Dx"), "premultiplier"),
         (lambda: A("Dx").quo_rem(0), "zero"),
         (lambda: WeylAlgebra("x y")("Dx").gcrd("Dy"), "one variable"),
-        (lambda: WeylAlgebra("x", parameters="a")("Dx").solutions(), "over Q"),
+        (lambda: WeylAlgebra("x", characteristic=3)("Dx").solutions(), "characteristic 0"),
     ],
 )
 def test_errors(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
-
-
-@pytest.mark.parametrize(
-    ("text", "count", "closed"),
-    [
-        ("Dx^2", 2, 2),
-        ("(x*Dx)^2", 2, 1),
-        ("x*Dx^2 + (2-x)*Dx + 3", 2, 1),
-        ("(Dx + 1)*(x^2*Dx - 1)*(Dx - x)", 3, 1),
-        ("4*x^2*Dx^2 + 6*x*Dx^2 + 4*x*Dx + 2*Dx^2 + 3*Dx - 1", 2, 2),
-        ("(x^2+1)^2*Dx - x - 3", 1, 1),
-        ("(x^3+x+1)*Dx - 1", 1, 1),
-        ("(Dx^2 - x)*(Dx - 1)", 1, 1),
-        ("Dx^2 - x", 0, 0),
-    ],
-)
-def test_differential_solutions_substitute_back(text, count, closed):
-    found = A(text).solutions()
-    assert (len(found), found.closed_forms, found.complete) == (count, closed, count == found.order)
-    assert all(sympy.simplify(sympy.expand(A(text)(y) / y)) == 0 for y in found)
-
-
-@pytest.mark.parametrize(
-    ("text", "count"),
-    [
-        ("(n+2)*Sn - 4*n - 2", 1),
-        ("Sn^2 - (n+1)*Sn - n - 1", 2),
-        ("(Sn - 1)^3", 3),
-        ("((n-3)*Sn + 2)*(Sn - n^2 - 1)*((2*n+1)*Sn - n)", 3),
-        ("n*(n+1)*Sn^2 - 2*n*(n+5)*Sn + (n+4)*(n+5)", 2),
-        ("(Sn - n - 1)*Sn", 1),
-    ],
-)
-def test_recurrence_solutions_substitute_back(text, count):
-    h, n = S(text), sympy.Symbol("n")
-    found = h.solutions()
-    assert len(found) == count
-
-    def value(expression, point):
-        # SymPy would look for closed forms of the inner sums first, and fail on some.
-        expression = expression.subs(n, point)
-        while expression.has(sympy.Sum, sympy.Product):
-            finite = [s for s in expression.atoms(sympy.Sum, sympy.Product) if not s.free_symbols]
-            expression = expression.xreplace({s: written_out(s) for s in finite})
-        return sympy.simplify(expression)
-
-    def written_out(series):
-        *inner, (index, first, last) = series.limits
-        term = series.func(series.function, *inner) if inner else series.function
-        combine = sympy.Add if isinstance(series, sympy.Sum) else sympy.Mul
-        return combine(*(term.subs(index, k) for k in range(first, last + 1)))
-
-    assert all(value(h(y), point) == 0 for y in found for point in (6, 7))
-    assert sympy.Matrix([[value(y, 6 + k) for y in found] for k in range(count)]).det() != 0

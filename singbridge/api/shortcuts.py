@@ -27,7 +27,7 @@ def factor(
     The options are those of `read`. What it had to assume or adjust comes as a warning.
 
     >>> factor("x*y''(x) + (1 - x)*y'(x) - y(x) = 0")
-    (x*Dx + 1) * (Dx - 1)
+    (Dx) * (x) * (Dx - 1)
     """
     with time_limit(timeout):
         return _operator(value, options).factor()

@@ -49,7 +49,7 @@ class Solution(Typeset):
     def format(self, style: str = "text") -> str:
         """As "text" or "latex".
 
-        >>> print(solve("y' = y + 1").format("text"))
+        >>> print(solve("y'(x) = y(x) + 1").format("text"))
         found 1 of 1 independent solutions
         exp(x)
         y(x) = C1*exp(x) - 1
@@ -148,7 +148,7 @@ def _solve(computation: Computation, problem: Problem, value: Any, given: list[A
     answer = Answer(setting, found.equation, found.conditions)
 
     def wrapped(dense: Dense) -> Operator:
-        return algebra._wrap(ore.normalize(from_dense(ore, dense)))
+        return algebra._wrap(from_dense(ore, dense))
 
     unsolved = [(wrapped(factor), reason) for factor, reason in answer.basis.unsolved]
     notes = [*found.notes, *answer.notes]

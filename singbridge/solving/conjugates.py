@@ -59,7 +59,11 @@ def _real_and_imaginary(generic: Any, root: Any, value: Any, x: Any) -> tuple[An
             return sympy.exp(power.exp * sympy.log(power.base))
         base = power.base.xreplace({root: value})
         size, turn = sympy.Dummy(positive=True), sympy.Dummy(real=True)
-        constants.update({size: sympy.Abs(base), turn: sympy.arg(sympy.expand(base))})
+        is_written = not base.has(sympy.CRootOf)
+        modulus, argument = (
+            f(sympy.expand(base), evaluate=is_written) for f in (sympy.Abs, sympy.arg)
+        )
+        constants.update({size: modulus, turn: argument})
         return size**power.exp * sympy.exp(sympy.I * turn * power.exp)
 
     if not generic.has(sympy.gamma, sympy.Product, sympy.Integral, sympy.hyper):

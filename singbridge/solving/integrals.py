@@ -135,6 +135,18 @@ def _is_easy(integrand: Any, x: Any) -> bool:
     return is_plain and len(singular) <= 1
 
 
+def _without_tangents(integrand: Any) -> Any:
+    """SymPy's rules miss sin·tan, but know sec − cos."""
+    if not integrand.has(sympy.tan):
+        return integrand
+    quotient = integrand.replace(sympy.tan, lambda angle: sympy.sin(angle) / sympy.cos(angle))
+    squares = {
+        sympy.sin(t.args[0]) ** 2: 1 - sympy.cos(t.args[0]) ** 2 for t in integrand.atoms(sympy.tan)
+    }
+    secants = {1 / sympy.cos(t.args[0]): sympy.sec(t.args[0]) for t in integrand.atoms(sympy.tan)}
+    return sympy.expand(quotient.xreplace(squares)).xreplace(secants)
+
+
 def integral(setting: Setting, integrand: Any) -> Any:
     """A primitive. One from SymPy is taken only if its derivative simplifies to the integrand."""
     x = setting.x
@@ -145,9 +157,7 @@ def integral(setting: Setting, integrand: Any) -> Any:
         return constant * rational_primitive(setting, function).written()
 
     def attempt() -> Any:
-        found = manualintegrate(
-            integrand.replace(sympy.tan, lambda a: sympy.sin(a) / sympy.cos(a)), x
-        )
+        found = manualintegrate(_without_tangents(integrand), x)
         found = found.replace(sympy.Piecewise, lambda generic, *_: generic[0])
         is_closed = not found.has(sympy.Integral)
         return found if is_closed and sympy.simplify(found.diff(x) - integrand) == 0 else None

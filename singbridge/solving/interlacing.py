@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -21,10 +22,14 @@ Row = list[RationalFunction]
 
 
 def _section(
-    setting: Setting, operator: Dense, step: int, residue: int, solve: Solver
+    setting: Setting, operator: Dense, step: int, residue: int, solve: Solver, is_shorter: bool
 ) -> list[Any]:
     """The solutions on one residue class of Σ operator[i]·S^(step·i)."""
-    line, x, domain = setting.line, setting.x, Domain(start=setting.domain.start // step)
+    line, x, domain = (
+        setting.line,
+        setting.x,
+        Domain(start=setting.domain.start // step, may_interlace=is_shorter),
+    )
     section = [line.compose(a, line.x * step + residue) for a in operator]
     found = solve(replace(setting, domain=domain), setting.skew.primitive(section))
     setting.avoid(operator[0], operator[-1])
@@ -44,16 +49,18 @@ def interlaced(setting: Setting, operator: Dense, solve: Solver) -> list[Any]:
         return [
             _by_residue(x, step, {residue: solution})
             for residue in range(step)
-            for solution in _section(setting, operator[::step], step, residue, solve)
+            for solution in _section(setting, operator[::step], step, residue, solve, True)
         ]
     for step in (m for m in range(2, order + 1) if order % m == 0):
-        if not _may_interlace(operator, step):
+        if not setting.domain.may_interlace or not _may_interlace(operator, step):
             continue
-        if (rows := _in_steps(setting, operator, step)) is None:
-            continue
+        starts = (
+            [setting.line.x ** (k * j) * k**j for j in range(order)] for k in itertools.count()
+        )
+        rows = next(filter(None, (_in_steps(setting, operator, step, start) for start in starts)))
         one = rows[0][0] ** 0
         try:
-            found = _section(setting, cleared([*rows[0], one * -1]), step, 0, solve)
+            found = _section(setting, cleared([*rows[0], one * -1]), step, 0, solve, False)
         except NoClosedFormError:
             continue
         setting.avoid(*(setting.skew.sigma(f.denominator, -step) for row in rows for f in row))
@@ -73,15 +80,21 @@ def _may_interlace(operator: Dense, step: int) -> bool:
     return True
 
 
-def _in_steps(setting: Setting, operator: Dense, step: int) -> list[Row] | None:
-    """S^(step·order), S, ..., S^(step − 1) as combinations of 1, S^step, ..., if they are such."""
+def _in_steps(setting: Setting, operator: Dense, step: int, start: Dense) -> list[Row] | None:
+    """For z = start(y): z(n + step·order), and y(n), ..., y(n + step − 1), as combinations of
+    z(n), z(n + step), ...; None if those do not span."""
     order, zero = len(operator) - 1, setting.function(setting.line.zero)
     reduction = [setting.function(-a, operator[-1]) for a in operator[:-1]]
-    powers = [[zero + int(j == 0) for j in range(order)]]
-    while len(powers) <= step * order:
-        *lower, top = (raised(setting, f) for f in powers[-1])
-        powers.append([f + top * g for f, g in zip([zero, *lower], reduction)])
-    matrix = [list(row) for row in zip(*powers[::step], *powers[1:step])]
+
+    def shifts(element: Dense, count: int) -> list[Row]:
+        rows = [[*map(setting.function, element), *[zero] * (order - len(element))]]
+        while len(rows) < count:
+            *lower, top = (raised(setting, f) for f in rows[-1])
+            rows.append([f + top * g for f, g in zip([zero, *lower], reduction)])
+        return rows
+
+    columns = shifts(start, step * order + 1)[::step] + shifts([setting.line.one], step)
+    matrix = [list(row) for row in zip(*columns)]
     for k in range(order):
         if (pivot := next((i for i in range(k, order) if matrix[i][k]), None)) is None:
             return None
@@ -93,9 +106,9 @@ def _in_steps(setting: Setting, operator: Dense, step: int) -> list[Row] | None:
 
 
 def _filled_in(setting: Setting, solution: Any, rows: list[Row]) -> Any:
-    x, step = setting.x, len(rows) + 1
-    values = {0: solution}
-    for residue, row in enumerate(rows, 1):
+    x, step = setting.x, len(rows)
+    values = {}
+    for residue, row in enumerate(rows):
         parts = (setting.factored(f) * solution.subs(x, x + step * i) for i, f in enumerate(row))
         values[residue] = sympy.Add(*parts).xreplace({x: x - residue})
     return _by_residue(x, step, values)

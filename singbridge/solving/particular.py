@@ -134,7 +134,7 @@ def _certificate(setting: Setting, kernel: Any) -> Any:
 def _multiple(setting: Setting, operator: Dense, piece: Any, kernel: Any) -> Any:
     """A solution that is a rational multiple of the kernel, or None."""
     x, certificate = setting.x, _certificate(setting, kernel)
-    summands = [summand / kernel for summand in sympy.Add.make_args(piece)]
+    summands = [_without(summand, kernel) for summand in sympy.Add.make_args(piece)]
     constant = summands[0].as_independent(x, as_Add=False)[0]
     rational = sympy.Add(*(summand / constant for summand in summands))
     if not certificate.is_rational_function(x) or not rational.is_rational_function(x):
@@ -217,5 +217,14 @@ def _with_waves(expression: Any, x: Any) -> Any:
         numerator, denominator = summand.as_numer_denom()
         factors = sympy.Mul.make_args(numerator / sympy.factor_terms(denominator))
         kernel = sympy.Mul(*(f for f in factors if f.has(x) and not f.is_rational_function(x)))
-        groups[kernel] = groups.get(kernel, 0) + sympy.Mul(*factors) / kernel
-    return sympy.Add(*(sympy.factor(sympy.together(f)) * kernel for kernel, f in groups.items()))
+        groups[kernel] = groups.get(kernel, 0) + _without(sympy.Mul(*factors), kernel)
+    fractions = {kernel: sympy.together(f).as_numer_denom() for kernel, f in groups.items()}
+    return sympy.Add(
+        *(sympy.factor(a.expand() / b.expand()) * k for k, (a, b) in fractions.items())
+    )
+
+
+def _without(summand: Any, kernel: Any) -> Any:
+    """The quotient; SymPy would not cancel c^(n+1) against c^(−n−1)."""
+    cancelled = sympy.Mul.make_args(kernel)
+    return sympy.Mul(*(f for f in sympy.Mul.make_args(summand) if f not in cancelled))

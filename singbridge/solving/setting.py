@@ -36,6 +36,8 @@ class Domain:
     origin: Any = None
     #: That of sums. It rises past each index at which a formula could fail.
     start: int = 0
+    #: False for a section whose own sections would never end, since they have the same order.
+    may_interlace: bool = True
 
 
 @dataclass(frozen=True)
@@ -182,7 +184,7 @@ class Setting:
         if expression.is_Pow and expression.exp.is_Rational:
             root = expression.base ** sympy.Rational(1, expression.exp.q)
             if root in self._names:
-                return self._parsed(root) ** expression.exp.p
+                return self._parsed(root) ** int(expression.exp.p)
         raise NoClosedFormError
 
     # Larger fields.
