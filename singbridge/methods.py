@@ -28,7 +28,7 @@ from .singular.computation import Computation
 METHODS = ("faces", "graded")
 # The work, in terms handled, that the faces may take before the factors over K(x) are tried. Those
 # cost a few milliseconds at order 2, and grow about as the cube of the order.
-_LEAST_BUDGET = 1500
+_LEAST_BUDGET = 4000
 _BUDGET_FOR_ORDER_CUBED = 3
 # The Fourier image goes first if its order is lower by this factor.
 _FOURIER_GAIN = 2

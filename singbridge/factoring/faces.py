@@ -203,11 +203,12 @@ class CommutingFace(Face):
         ring, gens = self.polytope.ore.ring, self.polytope.ore.ring.gens
         #: The irreducible factors as commutative polynomials; the generators come last.
         self.factors = [(self._on_face(f), count) for f, count in factors]
-        self.factors += [(gen, count) for gen, count in zip(gens, self.floor) if count]
-        pack = self.system.pack
+        pack, self._proper = self.system.pack, len(factors)
         self.factor_degrees = [
             self.system.maximum([pack(e) for e, _ in ring.terms(f)]) for f, _ in self.factors
         ]
+        self.factors += [(gen, count) for gen, count in zip(gens, self.floor) if count]
+        self.factor_degrees += [step for step, count in zip(self.system.steps, self.floor) if count]
         self.families = [Family(0, [range(count + 1) for _, count in self.factors])]
 
     def _on_face(self, factor: Poly) -> Poly:
@@ -235,13 +236,18 @@ class CommutingFace(Face):
     def _expand(self, split: Split, side: int) -> Part:
         ore, pack, taken = self.polytope.ore, self.system.pack, split.multiplicities
         rest = tuple([count - k for (_, count), k in zip(self.factors, taken)])
-        terms = self._terms(taken if side else rest)
-        if self._twisted:
-            origin = min(e for e, _ in terms)
-            terms = [(e, c * self._twist(origin, e)) for e, c in terms]
-            if not side:  # M₁·a(T) passes M₂ on its way to the left, which rescales T
-                second = min(e for e, _ in self._terms(taken))
-                terms = [(e, c * ore.twist(second, e) / ore.twist(e, second)) for e, c in terms]
+        counts, proper = taken if side else rest, self._proper
+        if not self._twisted:  # the generators only move the monomials
+            shift = sum(map(int.__mul__, counts[proper:], self.factor_degrees[proper:]))
+            if not any(counts[:proper]):
+                return {shift: ore.field.one}
+            return {pack(e) + shift: c for e, c in self._terms(counts[:proper])}
+        terms = self._terms(counts)
+        origin = min(e for e, _ in terms)
+        terms = [(e, c * self._twist(origin, e)) for e, c in terms]
+        if not side:  # M₁·a(T) passes M₂ on its way to the left, which rescales T
+            second = min(e for e, _ in self._terms(taken))
+            terms = [(e, c * ore.twist(second, e) / ore.twist(e, second)) for e, c in terms]
         return {pack(e): c for e, c in terms}
 
     def common_degrees(self, split: Split) -> Packed:
