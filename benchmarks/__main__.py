@@ -59,8 +59,8 @@ def main():
     rows = {}
     for case in selected(options):
         h, row = operator_of(case), rows.setdefault(case["id"], {})
-        size = {"terms": len(h.terms()), "graded": len(h.graded_parts()) == 1}
-        size |= {"order": h.order(), "degree": h.degree(case["variables"][0])}
+        size = {"terms": len(h.terms()), "order": h.order()}
+        size["graded"] = "variables" in case and len(h.graded_parts()) == 1
         if options.rational and (trial := case.get("seconds", {}).get("trial")):
             size["recorded"] = trial
         for program in [report.US, *peers]:

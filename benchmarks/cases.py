@@ -5,7 +5,7 @@ import math
 import random
 from pathlib import Path
 
-from singbridge import OreAlgebra
+from singbridge import GAlgebra, OreAlgebra
 
 # From Giesbrecht, Heinle and Levandovskyy (ISSAC 2014), who credit h1 to Landau and one to Koepf.
 PAPER = {
@@ -26,6 +26,8 @@ FAMILIES = {
 
 
 def algebra_of(case):
+    if "generators" in case:
+        return GAlgebra(case["generators"], case["relations"])
     return OreAlgebra(
         case["variables"],
         case["operators"],

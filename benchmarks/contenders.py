@@ -22,7 +22,7 @@ from .cases import operator_of
 LISTED = 1000
 REPEATS = 25
 # A program is run again only while it has used less than this in all.
-REPEAT_SECONDS = 2.0
+REPEAT_SECONDS = 0.5
 
 
 def peak_megabytes(pid):
@@ -57,7 +57,7 @@ def _timed(call):
 
 def _ours(case, limit, rational):
     h = operator_of(case)
-    x, d = h.algebra.gens[0], h.algebra.gens[len(case["variables"])]
+    x, d = h.algebra.gens[0], h.algebra.gens[len(h.algebra.variables) or 1]
     with Singular() as singular:
         ((d**2 + x**2 + 1) * (d**2 + 3 * x**2 + x)).factorizations(singular=singular)
 
@@ -90,7 +90,7 @@ def singbridge(case, limit, rational=False):
 
 def ncfactor(case, limit, general=False):
     h = operator_of(case)
-    if general and (case["algebra"] != "weyl" or case.get("parameters")):
+    if general and (case.get("algebra") != "weyl" or case.get("parameters")):
         return None  # the spare parameter selects another method only for Weyl algebras over Q
 
     def run():
@@ -131,7 +131,7 @@ def _converse(child, limit, ready, done):
 
 def macaulay2(case, limit):
     executable = shutil.which(os.environ.get("MACAULAY2", "M2"))
-    if not executable or case["algebra"] != "weyl" or case.get("parameters"):
+    if not executable or case.get("algebra") != "weyl" or case.get("parameters"):
         return None
     script = f"""needsPackage "WeylAlgebras";
 W = QQ[ww, dww, WeylAlgebra => {{ww => dww}}]; factorWA((dww+ww)*(dww+1));
@@ -172,7 +172,7 @@ _FRICAS = {
 
 def fricas(case, limit, package="fricas"):
     """LODOF is Beke's method over the algebraic numbers, and LODOF2 is van Hoeij's."""
-    if not shutil.which("fricas") or case["algebra"] != "weyl" or len(case["variables"]) > 1:
+    if not shutil.which("fricas") or case.get("algebra") != "weyl" or len(case["variables"]) > 1:
         return None
     field, helper, call = _FRICAS[package]
     text = " + ".join(f"({c})*X^{a}*Dx^{b}" for (a, b), c in operator_of(case).terms().items())

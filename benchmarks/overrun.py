@@ -57,8 +57,6 @@ def cases(folder):
             text = case.get("input") or case.get("equation")
             if "coefficients" in case:
                 text = equation_of(case)
-            if "relations" in case:
-                continue
             fields = {name: case[name] for name in (*ALGEBRA_FIELDS,) if name in case}
             if "args" in case:
                 with contextlib.suppress(SystemExit), contextlib.redirect_stderr(io.StringIO()):

@@ -9,6 +9,7 @@
 """
 
 from .api.algebras import (
+    GAlgebra,
     OreAlgebra,
     QShiftAlgebra,
     QWeylAlgebra,
@@ -58,6 +59,7 @@ __all__ = [
     "Factorization",
     "FactorizationCheck",
     "Factorizations",
+    "GAlgebra",
     "GradedSystem",
     "InputAdjustedWarning",
     "InputError",

@@ -22,6 +22,7 @@ from .rational.divisors import PolynomialDivisors
 from .rational.factorization import factor_over_rational_functions, has_complete_search
 from .rational.lifts import PolynomialLift
 from .rational.outcomes import UndecidedError
+from .rational.partial import factor_partial, is_partial_differential
 from .rational.premultipliers import premultiplied, search_premultipliers
 from .singular.computation import Computation
 
@@ -38,13 +39,19 @@ def splitter(method: str = "faces") -> Splitter:
     """What finds the proper splits, for the `method` of the public calls."""
     if method not in METHODS:
         raise InputError(f"method must be one of {', '.join(map(repr, METHODS))}, not {method!r}")
-    return (lambda c, h: theorem_splits(Search(c, h))) if method == "graded" else _splits
+    return _graded_splits if method == "graded" else _splits
+
+
+def _graded_splits(computation: Computation, operator: Poly) -> Iterator[tuple[Poly, Poly]]:
+    computation.algebra.require_pairs("the graded method")
+    return theorem_splits(Search(computation, operator))
 
 
 def _splits(computation: Computation, operator: Poly) -> Iterator[tuple[Poly, Poly]]:
     """With parameters, from a specialization if that settles it."""
     field, found = computation.field, None
-    if field.has_parameters and not field.minimal_polynomial and not computation.trace:
+    may_specialize = computation.ore.n and not computation.trace
+    if field.has_parameters and not field.minimal_polynomial and may_specialize:
         specialization = Specialization(computation, operator)
         with suppress(OverBudgetError):
             found = specialization.splits(_cheap_splits) if specialization.is_affordable else None
@@ -133,18 +140,25 @@ def rational_factorization(
             "absolute factors need derivatives or shifts in one variable, characteristic 0, "
             "and no premultiplier"
         )
+
+    def right_factor(polynomial: Poly) -> Poly | None:
+        factors = search_premultipliers(computation, polynomial, divisors).factors
+        return factors[-1] if factors[1:] else None
+
     if operator.is_constant():
         return ground, PolynomialLift(ore.ring.one, operator.leading_coefficient(), [], [])
     if ore.order(operator) == 0:
         raise InputError("an operator of order 0 is a unit over K(x), and has no factors there")
     if premultiplier is not None:
         return ground, premultiplied(ore, operator, premultiplier, divisors)
+    if is_partial_differential(ore):
+        return ground, factor_partial(computation, operator, right_factor)
     if not is_complete:
         return ground, search_premultipliers(computation, operator, divisors)
 
     def by_premultipliers(dense: Dense) -> Dense | None:
-        factors = search_premultipliers(computation, from_dense(ore, dense), divisors).factors
-        return skew_of(ore).primitive(to_dense(ore, factors[-1])) if factors[1:] else None
+        found = right_factor(from_dense(ore, dense))
+        return None if found is None else skew_of(ore).primitive(to_dense(ore, found))
 
     last_resort = by_premultipliers if skew_of(ore).q is not None else None
     return factor_over_rational_functions(computation, operator, absolute, last_resort)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from operator import sub
 
@@ -11,11 +11,12 @@ from ..deadline import check_deadline
 from ..limits import check_size
 from .bounded import is_cheap_to_divide, power, times
 from .fields import Field, normalize
-from .polynomials import Exponents, Poly, Scalar, Terms, powers_of
+from .polynomials import Exponents, Poly, PolynomialRing, Scalar, Terms, powers_of
 from .rules import Rule, Slot
 
 _LOW_DEGREE = 6
 Pairs = Sequence[tuple[Rule, Slot]]
+Product = Callable[[Poly, Poly], Poly]
 
 
 def multiply(left: Poly, right: Poly, pairs: Pairs, start: int = 0) -> Poly:
@@ -43,8 +44,11 @@ class OreRing:
         self.pairs = [
             (rule, Slot(self.ring, i, n + i, self.ring.one)) for i, rule in enumerate(rules)
         ]
+        #: For each relation: the two generators that it reorders, and its q.
+        self.crossings = [(i, n + i) for i in range(n)]
+        self.twists = [rule.twist for rule in rules]
         self.twisted = [i for i, rule in enumerate(rules) if rule.twist != 1]
-        self._twist_power = lru_cache(maxsize=512)(lambda i, exponent: rules[i].twist ** exponent)
+        self._twist_power = lru_cache(maxsize=512)(lambda i, exponent: self.twists[i] ** exponent)
         self.reordered = lru_cache(maxsize=4096)(self._reordered)
 
     def multiply(self, left: Poly, right: Poly) -> Poly:
@@ -52,6 +56,28 @@ class OreRing:
         if self.n == 1:
             return multiply(left, right, self.pairs)
         return multiply(left, right, self._crossing(left.degrees(), right.degrees()))
+
+    def layered_product(
+        self, ring: PolynomialRing, weight: Exponents, active: Sequence[int]
+    ) -> Product:
+        """The product in a ring of z, the generators and unknowns, by the `active` relations.
+
+        A term that they put k below the top, under the weight, gets the factor z^k.
+        """
+        n, z, pairs = self.n, ring.gens[0], []
+        for i in active:
+            u, v = self.rules[i].drop or (0, 0)
+            unit = z ** (u * weight[i] + v * weight[n + i])
+            pairs.append((self.rules[i], Slot(ring, 1 + i, 1 + n + i, unit)))
+        return lambda left, right: multiply(left, right, pairs)
+
+    def size(self, operator: Poly) -> int:
+        """A degree that adds up in products, and is 0 only for constants."""
+        return int(operator.total_degree())
+
+    def additive_degrees(self, operator: Poly) -> tuple[int, ...]:
+        """The `size`, and other numbers that add up in products and are never negative."""
+        return operator.total_degree(), *operator.degrees(), *operator.monomial(0)
 
     def _crossing(self, left: Sequence[int], right: Sequence[int]) -> Pairs:
         return [pair for pair in self.pairs if left[pair[1].d] > 0 and right[pair[1].x] > 0]
@@ -74,7 +100,8 @@ class OreRing:
         """The leading coefficient of a product of two monomials; for sign −1, its inverse."""
         scale = self.field.one
         for i in self.twisted:
-            if exponent := sign * int(left[self.n + i] * right[i]):
+            earlier, later = self.crossings[i]
+            if exponent := sign * int(left[later] * right[earlier]):
                 scale = scale * self._twist_power(i, exponent)
         return scale
 
@@ -118,7 +145,7 @@ class OreRing:
     def by_operator_monomial(self, operator: Poly) -> dict[Exponents, Poly]:
         """The coefficient in K[x] of each monomial in the D's."""
         groups: dict[Exponents, dict[Exponents, Scalar]] = {}
-        zeros = (0,) * self.n
+        zeros = (0,) * (len(self.ring.names) - self.n)
         for exponents, coefficient in self.ring.terms(operator):
             groups.setdefault(exponents[self.n :], {})[exponents[: self.n] + zeros] = coefficient
         return {powers: self.ring.from_terms(terms) for powers, terms in groups.items()}

@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..errors import InputError
 from .grading import Grading
 from .ore import OreRing
 from .polynomials import Poly
@@ -24,6 +25,13 @@ class Description:
     parameters: tuple[str, ...] = ()
     minimal_polynomial: str | None = None
     characteristic: int = 0
+
+
+@dataclass(frozen=True)
+class GDescription(Description):
+    """A G-algebra. It has no pairs, and its generators stand as `operators`."""
+
+    relations: tuple[str, ...] = ()
 
 
 class Presentation:
@@ -69,10 +77,14 @@ class Presentation:
         return text
 
     def relations(self) -> list[str]:
-        """The relation of each pair."""
-        ore, gens = self.ore, self.ore.ring.gens
+        """One for each two generators that do not commute."""
+        gens, names = self.ore.ring.gens, self.generators
         return [
-            f"{self.operators[i]}*{self.variables[i]} = "
-            + self.text(ore.multiply(gens[ore.n + i], gens[i]))
-            for i in range(ore.n)
+            f"{names[j]}*{names[i]} = {self.text(self.ore.multiply(gens[j], gens[i]))}"
+            for i, j in self.ore.crossings
         ]
+
+    def require_pairs(self, what: str) -> None:
+        """Refuse a G-algebra."""
+        if not self.variables:
+            raise InputError(f"{what} needs pairs of a variable and an operator, not a G-algebra")

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import numbers
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, NamedTuple
 
@@ -20,12 +21,13 @@ from ..notation.declaration import (
     declare,
     declared_in,
     exact_text,
-    from_description,
     name_list,
     names_in,
+    twist_list,
 )
 from ..notation.equations import Equation
 from ..notation.inference import Options, infer
+from ..notation.relations import any_from_description, declare_g_algebra
 from ..notation.statements import parse
 from ..notation.tree import Statement
 from .arithmetic import Algebra
@@ -99,6 +101,7 @@ class OreAlgebra(Algebra[Operator]):
             if hasattr(value, "free_symbols"):
                 from ..interop.sympy_import import polynomial_tree
 
+                self._presentation.require_pairs("a SymPy polynomial")
                 tree = polynomial_tree(value, self.variables + self.operators, len(self.variables))
                 return self._read(Equation(Statement(None, tree)))
             return self._reading(self.gens[0]._operand(value), ())
@@ -234,14 +237,93 @@ class QShiftAlgebra(_OneRule):
     _rule = "qshift"
 
 
+class GAlgebra(OreAlgebra):
+    """Generators in their order, with relations y·x = q·x·y + lower terms; other pairs commute.
+
+    >>> U = GAlgebra("e f h", ["f*e = e*f - h", "h*e = e*h + 2*e", "h*f = f*h - 2*f"])
+    >>> U("(4*e*f + h^2 - 2*h - 3)*(e + f + 1)").factorizations().count
+    2
+    """
+
+    def __init__(
+        self,
+        generators: Names,
+        relations: str | Iterable[str] = (),
+        *,
+        parameters: Names | None = None,
+        minimal_polynomial: str | None = None,
+        characteristic: int = 0,
+    ) -> None:
+        field = parameters, minimal_polynomial, characteristic
+        self._presentation, self._symbols = declare_g_algebra(generators, relations, *field), {}
+
+    @property
+    def generators(self) -> tuple[str, ...]:
+        """Their names."""
+        return self._presentation.generators
+
+    @property
+    def relations(self) -> tuple[str, ...]:
+        """In a standard form."""
+        return tuple(self._presentation.relations())
+
+    @staticmethod
+    def sl2(**field: Any) -> GAlgebra:
+        """U(sl₂); the keywords are those for the field.
+
+        >>> GAlgebra.sl2()
+        G-algebra on e, f, h over Q: f*e = e*f - h, h*e = e*h + 2*e, h*f = f*h - 2*f
+        """
+        return GAlgebra("e f h", "[e,f] = h, [h,e] = 2*e, [h,f] = -2*f", **field)
+
+    @staticmethod
+    def so3(**field: Any) -> GAlgebra:
+        """U(so₃).
+
+        >>> GAlgebra.so3()("x*y - y*x")
+        z
+        """
+        return GAlgebra("x y z", "[x,y] = z, [y,z] = x, [z,x] = y", **field)
+
+    @staticmethod
+    def heisenberg(**field: Any) -> GAlgebra:
+        """The Heisenberg algebra, in which z is central.
+
+        >>> GAlgebra.heisenberg()("y*x")
+        x*y + z
+        """
+        return GAlgebra("x y z", "y*x = x*y + z", **field)
+
+    @staticmethod
+    def quantum_affine_space(generators: Names, q: Twists, **field: Any) -> GAlgebra:
+        """y·x = q·x·y for each x before y; one q, or one for each pair in lexicographic order.
+
+        >>> GAlgebra.quantum_affine_space("x y z", [2, 3, "q"], parameters="q")("z*y*x")
+        6*q*x*y*z
+        """
+        names, twists = name_list(generators, "a generator"), twist_list(q)
+        pairs = list(itertools.combinations(names, 2))
+        if len(twists) not in (1, len(pairs)):
+            raise InputError(f"give one q, or one for each of the {len(pairs)} pairs")
+        relations = [
+            f"{y}*{x} = ({t})*{x}*{y}" for (x, y), t in zip(pairs, itertools.cycle(twists))
+        ]
+        return GAlgebra(names, relations, **field)
+
+    def __repr__(self) -> str:
+        title = f"G-algebra on {', '.join(self.generators)} over {self._presentation.field_text()}"
+        return f"{title}: {', '.join(self.relations) or 'commutative'}"
+
+
 _CLASSES = {kind._rule: kind for kind in (WeylAlgebra, ShiftAlgebra, QWeylAlgebra, QShiftAlgebra)}
 _TITLES = {"weyl": "Weyl", "shift": "shift", "qweyl": "q-Weyl", "qshift": "q-shift"}
 
 
 def _restore(description: Description, symbols: dict[str, Any]) -> OreAlgebra:
     rules = description.rules
-    algebra = object.__new__(_CLASSES[rules[0]] if len(set(rules)) == 1 else OreAlgebra)
-    algebra._presentation, algebra._symbols = from_description(description), symbols
+    kind = _CLASSES[rules[0]] if len(set(rules)) == 1 else OreAlgebra if rules else GAlgebra
+    algebra = object.__new__(kind)
+    algebra._presentation, algebra._symbols = any_from_description(description), symbols
     return algebra
 
 
@@ -262,6 +344,8 @@ def read(
     minimal_polynomial: str | None = None,
     characteristic: int = 0,
     timeout: float | None = None,
+    generators: Names | None = None,
+    relations: str | Iterable[str] | None = None,
 ) -> Reading:
     """Read an operator or equation as the command line does, inferring what is not given.
 
@@ -270,9 +354,8 @@ def read(
     """
     if not isinstance(text, str):
         raise InputError(f"expected text, not {type(text).__name__}")
-    options = Options(
-        algebra, variables, operators, q, parameters, minimal_polynomial, characteristic
-    )
+    field = parameters, minimal_polynomial, characteristic
+    options = Options(algebra, variables, operators, q, *field, generators, relations)
     with time_limit(timeout):
         return _read_text(text, options).reading
 
@@ -359,6 +442,8 @@ def _problem(value: Any, keywords: dict[str, Any]) -> Problem:
         return _read_text(exact_text(value), options)
     from ..interop.sympy_import import has_unknown, polynomial_tree
 
+    if options.generators is not None or options.relations is not None:
+        raise InputError("give an element of a G-algebra as text")
     if has_unknown(value):
         return _read_sympy(value, function, options)
     # A polynomial in symbols such as x and Dx: its names choose the algebra, as those of a text do.

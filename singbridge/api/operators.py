@@ -98,7 +98,7 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
         """
         ore = self._presentation.ore
         found = {e: self._wrap(c) for e, c in sorted(ore.by_operator_monomial(self._poly).items())}
-        if ore.n > 1:
+        if ore.n != 1:
             return found
         return [found.get((j,), self._wrap(ore.ring.zero)) for j in range(self.order() + 1)]
 
@@ -108,6 +108,7 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
         >>> WeylAlgebra("x", parameters="n")("x*Dx + n*(n + 1)").subs(n=2)
         x*Dx + 6
         """
+        self._presentation.require_pairs("subs")
         given = {str(name): value for name, value in (values or {}).items()} | named
         algebra, image = substitute(self._presentation, self._poly, given)
         return self._algebra._with(algebra)._wrap(image)
@@ -119,6 +120,7 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
         {(1,): 1, (0,): θ^2 - θ}
         """
         algebra = self._presentation
+        algebra.require_pairs("the grading")
         with time_limit(timeout):
             parts = algebra.grading.parts(self._poly)
         field, names = algebra.ore.field, algebra.theta_names()
@@ -130,6 +132,7 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
         >>> WeylAlgebra("x")("x*Dx").adjoint()
         -x*Dx - 1
         """
+        self._presentation.require_pairs("the adjoint")
         with time_limit(timeout):
             return self._wrap(self._presentation.ore.adjoint(self._poly))
 
@@ -236,6 +239,7 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
         >>> WeylAlgebra("x")("Dx^2 - x^2 - 1").graded_systems()[0].highest
         (Dx, Dx)
         """
+        self._presentation.require_pairs("the grading")
         with self._computing(timeout, singular) as computation:
             if len(computation.grading.parts(self._poly)) < 2:
                 return []
@@ -257,6 +261,7 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
         (x) * h = (Dx) * (x*Dx^2 - x^2 - Dx)
         h = (Dx + 1/x) * (Dx^2 - 1/x*Dx - x)
         """
+        self._presentation.require_pairs("factoring over K(x)")
         scale = None if premultiplier is None else self._polynomial_operand(premultiplier)
         with self._computing(timeout, singular) as computation:
             tower, lifted = rational_factorization(computation, self._poly, scale, absolute)

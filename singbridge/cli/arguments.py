@@ -20,6 +20,8 @@ ALGEBRA_FIELDS = (
     "parameters",
     "minimal_polynomial",
     "characteristic",
+    "generators",
+    "relations",
 )
 
 
@@ -59,6 +61,8 @@ def _algebra_options(parser: argparse.ArgumentParser) -> None:
     add("--algebra", metavar="RULE", help=f"{', '.join(RULES)}; or one for each pair, with commas")
     add("--variables", metavar="x1,x2")
     add("--operators", metavar="d1,d2", help="paired with the variables by position")
+    add("--generators", metavar="e,f,h", help="instead of pairs: those of a G-algebra, in order")
+    add("--relations", metavar="TEXT", help="its relations, such as 'y*x = x*y + z', with commas")
     add("--q", metavar="Q", help="a number or a name; or one for each pair, with commas")
     add("--parameters", metavar="a,c", help="work over Q(a, c)")
     add("--minimal-polynomial", metavar="POLY", help="work over a number field, as with 'i^2+1'")

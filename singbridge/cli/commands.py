@@ -87,6 +87,10 @@ def _emit_json(reading: Reading, record: records.Record) -> None:
     print(json.dumps(record | records.reading_record(reading) | record))
 
 
+def _rational_hint(operator: Operator) -> str:
+    return _RATIONAL_HINT * (operator.order() > 1 and bool(operator.algebra.variables))
+
+
 def _count_text(answer: Factorizations[Operator], limit: int | None) -> str:
     if answer.divisor_count == 1:
         return "1 factorization: h is a constant, and has no factors"
@@ -94,7 +98,7 @@ def _count_text(answer: Factorizations[Operator], limit: int | None) -> str:
     text += f", {answer.divisor_count} right divisors"
     if answer.divisor_count == 2:
         text += ": h is irreducible"
-        text += _RATIONAL_HINT * (answer.operator.order() > 1)
+        text += _rational_hint(answer.operator)
     if limit and limit < answer.count:
         text += f"; the first {limit} follow (--all lists every one)"
     return text
@@ -122,7 +126,7 @@ def run_factor(options: argparse.Namespace, singular: Singular) -> int:
         return 0
     summary = "one factorization"
     if isinstance(answer, Factorization) and [f.order() > 1 for f in answer.factors] == [True]:
-        summary += ": h is irreducible" + _RATIONAL_HINT
+        summary += ": h is irreducible" + _rational_hint(answer.factors[0])
     if isinstance(answer, RationalFactorization):
         summary = _rational_summary(answer, options.absolute)
     _emit(options, reading, answer.format(options.format), summary)
@@ -167,12 +171,11 @@ def run_explain(options: argparse.Namespace, singular: Singular) -> int:
         return _explain_rational(options, singular)
     with time_limit(options.timeout), observed(Observer(trace=print)):
         reading = _read(options)
-        parts = reading.operator.graded_parts()
-        print(*_header(reading), sep="\n")
-        print("\ngraded parts f(θ)*M_z, by degree z:")
+        parts = reading.operator.graded_parts() if reading.operator.algebra.variables else {}
+        print(*_header(reading), *["\ngraded parts f(θ)*M_z, by degree z:"] * bool(parts), sep="\n")
         for degree, part in parts.items():
             print(f"  {list(degree)}: {part}")
-        if len(parts) > 1:
+        if len(parts) != 1:
             print("\nsplits P * Q of faces, and what they lift to:")
         else:
             print("\nh is graded, so one commutative factorization gives every split")

@@ -19,6 +19,8 @@ Splitter = Callable[[Computation, Poly], Iterator[tuple[Poly, Poly]]]
 
 
 def _as_graded(computation: Computation, operator: Poly) -> GradedOperator | None:
+    if not computation.ore.n:
+        return None
     grading = computation.grading
     degrees = (grading.degree(tuple(map(int, operator.monomial(k)))) for k in range(len(operator)))
     degree = next(degrees)

@@ -170,10 +170,10 @@ class CommutingFace(Face):
         self._products: dict[Multiplicities, Terms] = {}
         origin = terms[0][0]
         self._direction = direction = _direction([exponents for exponents, _ in terms])
-        n, varies = ore.n, [len(set(column)) > 1 for column in zip(*(e for e, _ in terms))]
+        n, varies = max(ore.n, 1), [len(set(column)) > 1 for column in zip(*(e for e, _ in terms))]
         self._twisted = any(i in polytope.active for i in ore.twisted)
         self.splittable = bool(direction) or not any(
-            varies[i] and varies[n + i] for i in ore.twisted
+            all(varies[k] for k in ore.crossings[i]) for i in ore.twisted
         )
         if self._twisted:
             terms = [(e, c / self._twist(origin, e)) for e, c in terms]

@@ -41,6 +41,7 @@ class Hensel:
         self._x = face.polytope.active[0]
         self._d = self._x + face.polytope.ore.n
         self._u, self._v = face.weight[self._x], face.weight[self._d]
+        self._unit = rees.z ** (face.polytope.gap(face.weight, self._x) or 0)
 
     def _level(self, part: Part) -> int:
         return self.system.component(next(iter(part)), self.face.index)
@@ -72,8 +73,8 @@ class Hensel:
 
     def _product(self, left: Poly, right: Poly, cutoff: Poly) -> Poly:
         """The product, correct but for multiples of `cutoff`."""
-        [(rule, slot)] = self.rees.pairs
-        return multiply(left, right, [(rule, Slot(slot.ring, slot.x, slot.d, slot.unit, cutoff))])
+        slot = Slot(self.rees.ring, 1 + self._x, 1 + self._d, self._unit, cutoff)
+        return multiply(left, right, [(self.face.polytope.ore.rules[self._x], slot)])
 
     def lift(self, split: Split) -> tuple[Poly, Poly] | None:
         """The one split of h with these top parts, if there is one."""

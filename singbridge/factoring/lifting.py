@@ -6,11 +6,11 @@ there. A kernel brings unknowns t_j, and an overdetermined layer brings equation
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from operator import mul
 
-from ..algebra.ore import multiply
 from ..algebra.polynomials import Exponents, Poly, PolynomialRing, Scalar
 from ..deadline import check_deadline
 from ..singular.computation import Computation
@@ -65,6 +65,7 @@ class Lifter:
         self._commutes = not any(
             polytope.gap(face.weight, i) == 0 or i in polytope.ore.twisted for i in polytope.active
         )
+        self._twists_only = polytope.commutes(face.weight)
         self._reordered: dict[tuple[Exponents, Exponents], list[tuple[Packed, Scalar]]] = {}
 
     def lift_coprime(self, split: Split) -> tuple[Poly, Poly] | None:
@@ -128,7 +129,7 @@ class Lifter:
         right_level, q, right_layers = self._prepare(right, tops[1])
         rees, levels = self._rees[0], (left_level, right_level)
         depths = sorted({*left_layers, *right_layers}, reverse=True)
-        stack = [Lift(rees, p, q, self._operator - multiply(p, q, rees.pairs), 0, {}, Conditions())]
+        stack = [Lift(rees, p, q, self._operator - rees.multiply(p, q), 0, {}, Conditions())]
         while stack:
             check_deadline()
             lift = stack.pop()
@@ -152,6 +153,12 @@ class Lifter:
         """The product of two layers in the graded algebra."""
         system, n = self.system, self.face.polytope.ore.n
         product: Part = {}
+        if self._twists_only:
+            twist, exponents = self.face.polytope.ore.twist, system.exponents
+            for (a, first), (b, second) in itertools.product(left.items(), right.items()):
+                c = first * second * twist(exponents(a), exponents(b))
+                product[a + b] = product[a + b] + c if a + b in product else c
+            return product
         for a, first in left.items():
             d_exponents = system.exponents(a)[n:]
             for b, second in right.items():
@@ -302,17 +309,17 @@ class Lifter:
 
 def _advance(lift: Lift, left: Poly, right: Poly, depth_limit: int | None) -> Lift:
     """Add to the factors: (p + a)·(q + b) = p·q + p·b + a·(q + b)."""
-    pairs = lift.rees.pairs
+    multiply = lift.rees.multiply
     cutoff = None if depth_limit is None else lift.rees.z ** (depth_limit - lift.depth + 1)
 
     def relevant(factor: Poly) -> Poly:
         return divmod(factor, cutoff)[1] if cutoff else factor
 
     if right:
-        lift.remainder -= multiply(relevant(lift.left), right, pairs)
+        lift.remainder -= multiply(relevant(lift.left), right)
         lift.right += right
     if left:
-        lift.remainder -= multiply(left, relevant(lift.right), pairs)
+        lift.remainder -= multiply(left, relevant(lift.right))
         lift.left += left
     return lift
 

@@ -22,10 +22,10 @@ _Edges = list[tuple[int, Poly]]
 def order_divisors(ore: OreRing, operator: Poly, splits: Sequence[tuple[Poly, Poly]]) -> Poset:
     """The poset, from every proper split operator = left·right with `right` in normal form."""
     one = ore.ring.one
-    proper = sorted(splits, key=lambda s: (s[1].total_degree(), Key(s[1])))
+    proper = sorted(splits, key=lambda s: (ore.size(s[1]), Key(s[1])))
     pairs = [(operator, one), *proper, (one, operator)]
-    candidates, last = _possible_divisors(pairs), len(pairs) - 1
-    shortcuts = _Shortcuts(ore, [q for _, q in pairs]) if last >= _MANY_DIVISORS else None
+    candidates, last = _possible_divisors(ore, pairs), len(pairs) - 1
+    shortcuts = _Shortcuts(ore, [q for _, q in pairs]) if ore.n and last >= _MANY_DIVISORS else None
     # Bit j of below[i] says that divisor j divides divisor i.
     below = [1 << i for i in range(len(pairs))]
     edges: list[_Edges] = [[] for _ in pairs]
@@ -112,19 +112,19 @@ class _Shortcuts:
                 edges[target] = [(lowers[k], factors[k]) for lowers, factors in images]
 
 
-def _possible_divisors(pairs: Sequence[tuple[Poly, Poly]]) -> list[int]:
+def _possible_divisors(ore: OreRing, pairs: Sequence[tuple[Poly, Poly]]) -> list[int]:
     """For each divisor, a bit set of those that its degrees allow to divide it."""
     masks = [-1] * len(pairs)
     if len(pairs) <= 3:
         return masks
-    signatures = [(q.total_degree(), *q.degrees(), *q.monomial(0)) for _, q in pairs]
+    signatures = [ore.additive_degrees(q) for _, q in pairs]
     for position, column in enumerate(zip(*signatures)):
         holders: dict[int, int] = {}
         for index, value in enumerate(column):
             holders[int(value)] = holders.get(int(value), 0) | 1 << index
         at_most, running = {}, 0
         for value in sorted(holders):
-            # The total degree of a proper divisor is strictly smaller.
+            # The size of a proper divisor is strictly smaller.
             at_most[value] = running if position == 0 else running | holders[value]
             running |= holders[value]
         masks = [mask & at_most[int(value)] for mask, value in zip(masks, column)]

@@ -24,23 +24,31 @@ class Polytope:
         self.ore = ore
         self.operator = operator
         self.terms = ore.ring.terms(operator)
-        self.box = box = [int(degree) for degree in operator.degrees()]
-        n = ore.n
-        self.active = [i for i in range(n) if box[i] and box[n + i]]
-        self.used = [i for i in range(n) if box[i] or box[n + i]]
-        #: Whether just one pair occurs. The polytope is then a polygon, and we know all its edges.
-        self.planar = len(self.used) == 1 and len(self.active) == 1
+        self.box = degrees = [int(degree) for degree in operator.degrees()]
+        self._survey()
         # The relations decide what a weight is good for, whatever it was proposed for.
         self.commuting_weights = list(filter(self.commutes, dict.fromkeys(self._face_weights())))
         self.graded_weights = list(dict.fromkeys(self._graded_weights()))
         weights = [*self.commuting_weights, *self.graded_weights, *self._bounding_weights()]
         if any((self.gap(weight, i) or 0) < 0 for weight in weights for i in self.active):
             raise VerificationError("degrees do not add up under one of the chosen weights")
-        self.system = system = WeightSystem(weights, box)
+        self.system = system = WeightSystem(weights, self.box)
         self.coefficients: Part = {system.pack(e): c for e, c in self.terms}
         system.remember(self.coefficients, (e for e, _ in self.terms))
         self.degrees = system.maximum(self.coefficients)
+        if self.box is not degrees:
+            self.degrees += sum((b - d) * one for b, d, one in zip(self.box, degrees, system.ones))
         self._tops: dict[int, Part] = {}
+
+    def _survey(self) -> None:
+        """Find which relations matter. `box` bounds the exponents of the two factors together."""
+        n, box = self.ore.n, self.box
+        #: The differences of exponents that a weight from `_then` has to order.
+        self._reach = box
+        self.active = [i for i in range(n) if box[i] and box[n + i]]
+        self.used = [i for i in range(n) if box[i] or box[n + i]]
+        #: Whether just one pair occurs. The polytope is then a polygon, and we know all its edges.
+        self.planar = len(self.used) == 1 and len(self.active) == 1
 
     def top(self, index: int) -> Part:
         """The top part under weight number `index`."""
@@ -87,24 +95,15 @@ class Polytope:
         """A weight that compares by the first of these, and breaks ties by the next."""
         result = weights[-1]
         for weight in weights[-2::-1]:
-            radix = sum(abs(w) * degree for w, degree in zip(result, self.box)) + 1
+            radix = sum(abs(w) * degree for w, degree in zip(result, self._reach)) + 1
             result = tuple([radix * w + r for w, r in zip(weight, result)])
         return result
 
     def _edge_normals(self, pair: int) -> list[tuple[int, int]]:
         """Outer normals of the edges of one pair's polygon under which x and D (q-)commute."""
         n, drop = self.ore.n, self.ore.rules[pair].drop
-        columns: dict[int, list[int]] = {}
-        for exponents, _ in self.terms:
-            columns.setdefault(exponents[pair], []).append(exponents[n + pair])
-        hull = _convex_hull({(a, end(bs)) for a, bs in columns.items() for end in (min, max)})
-        normals = []
-        for (a, b), (c, d) in zip(hull, hull[1:] + hull[:1]):
-            if divisor := math.gcd(d - b, a - c):
-                u, v = (d - b) // divisor, (a - c) // divisor
-                if drop is None or drop[0] * u + drop[1] * v > 0:
-                    normals.append((u, v))
-        return normals
+        normals = edge_normals([(e[pair], e[n + pair]) for e, _ in self.terms])
+        return [(u, v) for u, v in normals if drop is None or drop[0] * u + drop[1] * v > 0]
 
     def _face_weights(self) -> Iterable[Weight]:
         """Candidates for `commuting_weights`; the most promising one comes first."""
@@ -151,6 +150,19 @@ class Polytope:
             yield self.weight(self.used, 0, 1)
             yield self.weight(self.used, 1, 0)
             yield from (self.degree_weight(i, sign) for i in self.used for sign in (1, -1))
+
+
+def edge_normals(points: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    """The primitive outer normals of the edges of a polygon."""
+    columns: dict[int, list[int]] = {}
+    for a, b in points:
+        columns.setdefault(a, []).append(b)
+    hull = _convex_hull({(a, end(bs)) for a, bs in columns.items() for end in (min, max)})
+    return [
+        ((d - b) // divisor, (a - c) // divisor)
+        for (a, b), (c, d) in zip(hull, hull[1:] + hull[:1])
+        if (divisor := math.gcd(d - b, a - c))
+    ]
 
 
 def _convex_hull(points: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:

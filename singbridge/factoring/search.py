@@ -16,9 +16,10 @@ from ..lazy import lazy
 from ..singular.computation import Computation
 from .ansatz import Ansatz, Block, add_part
 from .faces import Face, Split, make_face
+from .g_polytope import polytope_of
 from .hensel import is_coprime_edge
 from .lifting import Lifter, TooManyUnknownsError
-from .polytope import Part, Polytope
+from .polytope import Part
 from .symmetry import Symmetries
 from .weights import Packed, Weight
 
@@ -47,12 +48,12 @@ class Search:
     """Finds the splits of one operator."""
 
     def __init__(self, computation: Computation, operator: Poly) -> None:
-        self.computation = computation
-        self.polytope = Polytope(computation.ore, operator)
+        self.computation, ore = computation, computation.ore
+        self.polytope = polytope_of(ore, operator)
         self.system = self.polytope.system
         self._lifters: dict[Face, Lifter] = {}
         self._made: dict[Weight, Face | None] = {}
-        self._symmetries = Symmetries(self.polytope) if computation.ore.twisted else None
+        self._symmetries = Symmetries(self.polytope) if ore.twisted and ore.n else None
         #: The work that is left, in terms handled. It is a count, so that results do not vary.
         self.budget = math.inf
         #: For some generators, the only degrees that a right factor can have in them.

@@ -51,6 +51,7 @@ class LatexPrinter(Printer):
                 names.append(f"{letter}_{{{latex_name(variable)}}}")
             else:
                 names.append(latex_name(operator))
+        names = names or list(map(latex_name, algebra.generators))
         super().__init__(algebra.ore.field, names, [latex_name(c) for c in algebra.constants])
 
     def power(self, name: str, exponent: int) -> str:

@@ -96,7 +96,12 @@ class Mathematica(Notation):
         twisted = [rule for rule in algebra.ore.rules if rule.has_q]
         # At a root of unity, y[q^k*x] does not tell k.
         is_periodic = any(r.theta_map(k + 1)[0] == 1 for r in twisted for k in range(2 * order))
-        if order < 1 or is_periodic or any(rule.two_sided for rule in twisted):
+        if (
+            order < 1
+            or not algebra.variables
+            or is_periodic
+            or any(rule.two_sided for rule in twisted)
+        ):
             return self.operator(operator)
         taken = algebra.generators + algebra.constants
         name = next(

@@ -45,6 +45,7 @@ def polynomial_expression(
 
 def apply(algebra: Presentation, known: Mapping[str, Any], operator: Poly, function: Any) -> Any:
     """The operator applied to an expression."""
+    algebra.require_pairs("applying an operator")
     if isinstance(function, int):
         function = sympy.Integer(function)
     if not isinstance(function, sympy.Expr):
@@ -81,6 +82,7 @@ def equation(algebra: Presentation, known: Mapping[str, Any], operator: Poly, fu
 
 def holonomic(algebra: Presentation, known: Mapping[str, Any], operator: Poly) -> Any:
     """A DifferentialOperator or a RecurrenceOperator."""
+    algebra.require_pairs("sympy.holonomic")
     ore, field = algebra.ore, algebra.ore.field
     rule = ore.rules[0].name
     if (

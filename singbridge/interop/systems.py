@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from ..algebra.g_algebras import GRing
 from ..algebra.polynomials import Poly, Scalar
 from ..algebra.presentation import Presentation
 from ..algebra.printing import Printer, minimal_polynomial_text
@@ -35,18 +36,20 @@ def _portable_names(algebra: Presentation) -> tuple[list[str], list[str], str]:
 
 def singular_ring(algebra: Presentation, printer: SingularPrinter, spare: bool = False) -> str:
     """Statements that make the algebra the base ring, with kernel commands only."""
-    ore, n = algebra.ore, algebra.ore.n
+    ore, count = algebra.ore, len(algebra.generators)
+    weight = ore.weight if isinstance(ore, GRing) else (1,)
+    ordering = f"wp({','.join(map(str, weight))})" if max(weight) > 1 else "dp"
     lines = [
-        printer.ring_declaration("commutative", spare=spare),
-        f"matrix twists[{2 * n}][{2 * n}]; matrix tails[{2 * n}][{2 * n}]; int row, column;",
-        f"for (row = 1; row < {2 * n}; row++) {{ for (column = row + 1; column <= {2 * n}; "
+        printer.ring_declaration("commutative", ordering, spare),
+        f"matrix twists[{count}][{count}]; matrix tails[{count}][{count}]; int row, column;",
+        f"for (row = 1; row < {count}; row++) {{ for (column = row + 1; column <= {count}; "
         "column++) { twists[row, column] = 1; } }",
     ]
-    for i, rule in enumerate(ore.rules):
-        x, d = ore.ring.gens[i], ore.ring.gens[n + i]
-        tail = printer.polynomial(ore.ring.terms(ore.multiply(d, x) - x * d * rule.twist))
-        place = f"[{i + 1}, {n + i + 1}]"
-        lines.append(f"twists{place} = {printer.scalar(rule.twist)}; tails{place} = {tail};")
+    for (i, j), twist in zip(ore.crossings, ore.twists):
+        x, d = ore.ring.gens[i], ore.ring.gens[j]
+        tail = printer.polynomial(ore.ring.terms(ore.multiply(d, x) - x * d * twist))
+        place = f"[{i + 1}, {j + 1}]"
+        lines.append(f"twists{place} = {printer.scalar(twist)}; tails{place} = {tail};")
     return "\n".join([*lines, "def R = nc_algebra(twists, tails); setring R; short = 0;"])
 
 
@@ -78,7 +81,7 @@ def singular_script(algebra: Presentation, operator: Poly, chains: Sequence[Chai
 def macaulay2_script(algebra: Presentation, operator: Poly, chains: Sequence[Chain]) -> str:
     """Defines the Weyl algebra R, h and the list L, and checks each product."""
     ore, field = algebra.ore, algebra.ore.field
-    if any(rule.name != "weyl" for rule in ore.rules):
+    if {rule.name for rule in ore.rules} != {"weyl"}:
         raise InputError("the macaulay2 format is for Weyl algebras only")
     names, constants, note = _portable_names(algebra)
     ground = f"ZZ/{field.characteristic}" if field.characteristic else "QQ"
@@ -113,9 +116,9 @@ def sage_script(algebra: Presentation, operator: Poly, chains: Sequence[Chain]) 
         ground = [f"K = {ring}.fraction_field()", f"{listed}, = K.gens()"]
     gens = ore.ring.gens
     relations = ", ".join(
-        f"{names[ore.n + i]}*{names[i]}: "
-        + printer.polynomial(ore.ring.terms(ore.multiply(gens[ore.n + i], gens[i])))
-        for i in range(ore.n)
+        f"{names[j]}*{names[i]}: "
+        + printer.polynomial(ore.ring.terms(ore.multiply(gens[j], gens[i])))
+        for i, j in ore.crossings
     )
     lines = [f"# {note}"] * bool(note) + [
         *ground,

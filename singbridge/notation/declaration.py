@@ -116,7 +116,7 @@ def declare(
     twists = _twist_for_each_pair(twists, rule_names)
     field, constants, minimal_text = declare_field(parameters, minimal_polynomial, characteristic)
     parameter_names = constants[bool(minimal_text) :]
-    _refuse_clashes(variable_names + operator_names + constants)
+    refuse_clashes(variable_names + operator_names + constants)
     scalars = commutative(field, (), constants)
     twists = tuple(scalars.printer.scalar(_twist(text, scalars)) for text in twists)
     description = Description(
@@ -145,7 +145,8 @@ def from_description(description: Description) -> Presentation:
     return _algebras.get(description) or declare(**dataclasses.asdict(description))
 
 
-def _refuse_clashes(names: Sequence[str]) -> None:
+def refuse_clashes(names: Sequence[str]) -> None:
+    """No name may stand for two things."""
     for index, name in enumerate(names):
         if name in names[:index]:
             raise InputError(f"the name {name!r} is used twice in the algebra")
@@ -194,7 +195,7 @@ def _twist(text: str, scalars: Presentation) -> Scalar:
 
 def commutative(field: Field, variables: Sequence[str], constants: Sequence[str]) -> Presentation:
     """A polynomial ring, as an algebra whose operators have names that nobody can type."""
-    _refuse_clashes([*variables, *constants])
+    refuse_clashes([*variables, *constants])
     names = tuple(variables) or ("_",)
     ore = _weyl_ring(field, len(names))
     operators = tuple("_" + name for name in names)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -11,10 +11,20 @@ from ..algebra.presentation import Presentation
 from ..algebra.rules import RULES
 from ..errors import InputError, LimitError
 from ..limits import MAX_PAIRS, MAX_PARAMETERS
-from .declaration import Names, Twists, declare, name_list, names_in, rule_from_name, twist_list
+from .declaration import (
+    Names,
+    Twists,
+    declare,
+    declared_in,
+    name_list,
+    names_in,
+    rule_from_name,
+    twist_list,
+)
 from .dialects.common import Declared
 from .equations import Equation, Unknown, equation_of
 from .guesses import guess_variable, notes_on, refuse_misreads
+from .relations import declare_g_algebra, relation_list
 from .statements import parse
 from .tree import Name, Node, Number, Statement, applications, names, plain, walk
 
@@ -33,6 +43,8 @@ class Options:
     parameters: Names | None = None
     minimal_polynomial: str | None = None
     characteristic: int = 0
+    generators: Names | None = None
+    relations: str | Iterable[str] | None = None
 
 
 class Inferred(NamedTuple):
@@ -45,6 +57,8 @@ class Inferred(NamedTuple):
 
 def infer(text: str, declared: Options) -> Inferred:
     """Read a text, and take from its names whatever the options leave open."""
+    if declared.generators is not None or declared.relations is not None:
+        return _in_g_algebra(text, declared)
     variables = name_list(declared.variables, "a variable")
     operators = name_list(declared.operators, "an operator")
     parameters = name_list(declared.parameters, "a parameter")
@@ -98,6 +112,24 @@ def infer(text: str, declared: Options) -> Inferred:
         declared.characteristic,
     )
     return Inferred(equation, algebra, notes_on(equation, algebra, everything, extra, is_declared))
+
+
+def _in_g_algebra(text: str, declared: Options) -> Inferred:
+    """Other names, in the text or in a relation, are parameters."""
+    if declared.algebra or declared.variables or declared.operators or declared.q:
+        raise InputError("give generators and relations, or else pairs and their rules, not both")
+    generators = name_list(declared.generators, "a generator")
+    parameters = name_list(declared.parameters, "a parameter")
+    known = {*generators, *parameters, *names_in(str(declared.minimal_polynomial or 0))}
+    texts = relation_list(declared.relations)
+    words = dict.fromkeys(re.findall(r"[^\W\d]\w*", " ".join([*texts, text])))
+    unknown = [
+        w for w in map(plain, words) if not _is_run(w, known, replace(declared, operators=()))
+    ]
+    field = parameters + tuple(unknown), declared.minimal_polynomial, declared.characteristic
+    algebra = declare_g_algebra(generators, texts, *field)
+    notes = tuple(f"{name} is no generator, so it is a parameter" for name in unknown)
+    return Inferred(Equation(parse(text, declared_in(algebra))), algebra, notes)
 
 
 def _names_in(texts: Sequence[str]) -> tuple[str, ...]:

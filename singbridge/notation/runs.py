@@ -38,6 +38,8 @@ class RunReader:
 
     def read(self, run: Run) -> Poly | None:
         """None if some term needs the general treatment."""
+        if not self._ore.n:  # in a G-algebra the order within each term matters
+            return None
         totals: dict[int, fmpq] = {}
         pieces = self._pieces
         for sign, above, below, rest in _TERM.findall(run.text.replace("**", "^")):

@@ -45,7 +45,7 @@ class Ncfactor:
     ) -> None:
         """`general` adds an unused parameter, which makes the library choose its ansatz method."""
         self.ore = ore = algebra.ore
-        printer = SingularPrinter(ore.field, 2 * ore.n)
+        printer = SingularPrinter(ore.field, len(algebra.generators))
         self.process = Process(find_singular(executable)[0])
         self.process.run(
             f'LIB "ncfactor.lib";\n{singular_ring(algebra, printer, spare=general)}\n'
