@@ -81,14 +81,16 @@ def own_cases():
 
 
 def _parametric_cases():
-    """Dense products in which parameters stand for some of the numbers."""
+    """Dense products in which every coefficient is linear in the parameters."""
     for degree, parameters in ((10, "a"), (5, "abc")):
-        generator, planted = random.Random(f"parameters {degree}"), []
-        for _ in range(2):
-            terms = _random_factor(["x1", "d1"], "simplex", degree, generator).split(" + ")
-            for k in generator.sample(range(len(terms)), len(terms) // 3):
-                terms[k] = f"({generator.choice(parameters)} + {k % 5})*{terms[k]}"
-            planted.append(" + ".join(terms))
+        generator = random.Random(f"parameters {degree}")
+        planted = [
+            " + ".join(
+                f"{scale}*({_random_factor(['x1', 'd1'], 'simplex', degree, generator)})"
+                for scale in ("1", *parameters)
+            )
+            for _ in range(2)
+        ]
         text = "*".join(f"({factor})" for factor in planted)
         more = {"planted": planted, "parameters": list(parameters)}
         yield _case(f"dense-{degree}-{parameters}", "parameters", "weyl", 1, text, **more)

@@ -270,6 +270,7 @@ def test_other_notations_and_algebraic_constants():
         ("y'' + y = 1/0", "finite"),
         ("y' = y + 10^10^10", "too large"),
         ("y' = y, z(0) = 1", "one of y"),
+        ("y'' = y, y(0) = 1 y'(0) = 2", "after a comma"),
         ("y' = y, y(0) = x", "cannot depend on x"),
         ("y' = y, y(0) = y(1)", "initial value"),
         ("y' = y, y(0) = 1, y(0) = 2", "two different"),

@@ -51,6 +51,8 @@ class GRing(OreRing):
         count = len(weight)
         self.ring = field.ring(tuple(f"g{k}" for k in range(count)))
         self.relations, self.weight = tuple(relations), weight
+        # With the total degree for a weight, the ring's own order of monomials is admissible.
+        self._is_standard = max(weight) == 1
         self.crossings = [(r.earlier, r.later) for r in relations]
         self.twists = [r.twist for r in relations]
         self.twisted = [k for k, r in enumerate(relations) if r.twist != 1]
@@ -87,12 +89,16 @@ class GRing(OreRing):
         left: Poly,
         right: Poly,
     ) -> Poly:
+        offset = len(ring.gens) - len(gens)
+        above, below = left.degrees()[offset:], right.degrees()[offset:]
+        if not any(above[j] > 0 < below[i] for i, j in self.crossings):
+            return times(left, right)
         if (table := self._tables.get(key)) is None or len(table) > _MOST_STORED:
             if len(self._tables) > 64:
                 self._tables.clear()
             table = self._tables[key] = {}
-        rights, parts = self._grouped(right, gens, self._passed), []
-        for a, first in self._grouped(left, gens, self._moving):
+        rights, parts = self._grouped(right, gens, [i for i in self._passed if below[i]]), []
+        for a, first in self._grouped(left, gens, [j for j in self._moving if above[j]]):
             total = ring.zero
             for b, second in rights:
                 check_deadline()
@@ -137,9 +143,13 @@ class GRing(OreRing):
         return lambda left, right: self._by_table(ring, gens, (ring, weight), entry, left, right)
 
     def size(self, operator: Poly) -> int:
+        if self._is_standard:
+            return super().size(operator)
         return max((weighted(self.weight, e) for e, _ in self.ring.terms(operator)), default=-1)
 
     def _leading(self, operator: Poly) -> tuple[Exponents, Scalar]:
+        if self._is_standard:
+            return tuple(operator.monomial(0)), operator.leading_coefficient()
         return max(self.ring.terms(operator), key=lambda t: (weighted(self.weight, t[0]), t[0]))
 
     def additive_degrees(self, operator: Poly) -> tuple[int, ...]:
@@ -147,6 +157,8 @@ class GRing(OreRing):
         return weighted(self.weight, exponents), *exponents
 
     def divide(self, dividend: Poly, divisor: Poly, *, on_right: bool = True) -> Poly | None:
+        if self._is_standard:
+            return super().divide(dividend, divisor, on_right=on_right)
         quotient, (lead, coefficient) = self.ring.zero, self._leading(divisor)
         while dividend:
             exponents, value = self._leading(dividend)

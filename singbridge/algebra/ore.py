@@ -132,7 +132,9 @@ class OreRing:
                 )
             elif sum(step) < _LOW_DEGREE or is_cheap_to_divide(dividend, divisor):
                 # The commutative quotient cancels the leading term, and usually many more.
-                part = divmod(dividend, divisor)[0]
+                part, rest = divmod(dividend, divisor)
+                if rest.total_degree() == dividend.total_degree():  # the top parts must divide
+                    return None
             else:
                 head = self.ring.from_terms({tuple(lead): divisor.leading_coefficient()})
                 part = divmod(dividend, head)[0]

@@ -21,8 +21,13 @@ def polytope_of(ore: OreRing, operator: Poly) -> Polytope:
     return GPolytope(ore, operator) if isinstance(ore, GRing) else Polytope(ore, operator)
 
 
+@lru_cache(maxsize=4096)
+def _gaps(ore: GRing, weight: Weight) -> list[int | None]:
+    return [min((weighted(weight, drop) for drop in drops), default=None) for drops in ore.drops]
+
+
 def _is_admissible(ore: GRing, weight: Weight) -> bool:
-    return all(weighted(weight, drop) >= 0 for drops in ore.drops for drop in drops)
+    return all((gap or 0) >= 0 for gap in _gaps(ore, weight))
 
 
 @lru_cache(maxsize=64)
@@ -71,7 +76,7 @@ class GPolytope(Polytope):
                     yield weight
 
     def gap(self, weight: Weight, pair: int) -> int | None:
-        return min((weighted(weight, drop) for drop in self.ore.drops[pair]), default=None)
+        return _gaps(self.ore, weight)[pair]
 
     def _face_weights(self) -> Iterable[Weight]:
         positive, units = self.ore.weight, self._units

@@ -157,8 +157,7 @@ class Search:
             upper = system.minimum(branch.upper, degrees + face.slack)
             if self._allowed and not self._is_allowed(lower, upper):
                 continue
-            # The monomial 1 is packed as 0, and neither factor may be constant.
-            if any(system.points(upper)) and any(system.points(total - lower)):
+            if system.admits_nonconstant(upper) and system.admits_nonconstant(total - lower):
                 for split in face.splits(degrees):
                     check_deadline()
                     self.spend(_BRANCH_WORK)

@@ -90,6 +90,13 @@ class WeightSystem:
         """The smaller degree under each weight."""
         return first + second - self.maximum((first, second))
 
+    def admits_nonconstant(self, bounds: Packed) -> bool:
+        """Whether some monomial other than 1 is within `bounds`; mostly a generator is."""
+        room, guard, steps = bounds + self.guard, self.guard, self.steps
+        return any((room - steps[j]) & guard == guard for j in self.present) or any(
+            self.points(bounds)
+        )
+
     def points(self, bounds: Packed) -> list[Packed]:
         """The monomials whose degrees are within `bounds`."""
         points = self._points.get(bounds)

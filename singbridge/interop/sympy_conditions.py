@@ -25,7 +25,9 @@ class Condition(NamedTuple):
 def from_text(reader: FormulaReader, left: Node, right: Node) -> Condition:
     """Of y'(0) = 1."""
     call = unwrapped(left)
-    (_, head), (_, arguments) = call.factors if isinstance(call, Product) else [("", call)] * 2
+    if not isinstance(call, Product) or len(call.factors) != 2 or call.factors[1][0]:
+        raise reader.statement.error("an initial value is like y'(0) = 1, after a comma", left)
+    (_, head), (_, arguments) = call.factors
     name, order = (
         (head.base, small_integer(head.exponent)) if isinstance(head, Power) else (head, 0)
     )
