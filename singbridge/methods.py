@@ -16,7 +16,6 @@ from .factoring.plane import plane_splits
 from .factoring.search import OverBudgetError, Search
 from .factoring.singularities import ordinary_splits
 from .factoring.specialized import Specialization
-from .factoring.symmetry import root_of_unity_order
 from .factoring.theorem import theorem_splits
 from .rational.divisors import PolynomialDivisors
 from .rational.factorization import factor_over_rational_functions, has_complete_search
@@ -89,7 +88,7 @@ def _splits_in_the_field(search: Search) -> Iterator[tuple[Poly, Poly]]:
     """By faces while that is cheap; then by the other means, and failing those by faces again."""
     polytope, pair = search.polytope, _rational_pair(search)
     rule = polytope.ore.rules[polytope.active[0]] if polytope.planar else None
-    has_plane = rule is not None and rule.two_sided and root_of_unity_order(rule) > 1
+    has_plane = rule is not None and rule.two_sided and rule.twist != 1
     if has_plane:
         search.budget = _LEAST_BUDGET
     turns = [] if pair is None else _turns(search, pair)

@@ -140,7 +140,7 @@ def test_a_dead_worker_costs_only_its_line(files):
 
 def check_many(executor):
     h = WeylAlgebra("x", "d")(KOEPF)
-    koepf, bad, late = factor_many([h, "x +", ENDLESS], executor=executor, timeout=2)
+    koepf, bad, late = factor_many([h, "x +", ENDLESS], executor=executor, timeout=1)
     assert list(koepf) == list(h.factorizations())
     assert (type(bad), bad.position) == (ParseError, 3)
     assert isinstance(late, TimeLimitError)

@@ -59,7 +59,7 @@ def test_symbolic_q_has_reducible_and_missing_ones():
 def test_the_peers_failure_is_a_result_and_no_agreement():
     failed = crosscheck(A("(d+x+7/2)*(d+x+6/5+9)*(d+x-1)"))
     assert (failed.peer_status, failed.agrees, failed.factorizations.count) == ("error", False, 6)
-    late = json.loads(run("crosscheck", "(1+x^2*d)^4", "--timeout", 2, "--format", "json").stdout)
+    late = json.loads(run("crosscheck", "(1+x^2*d)^4", "--timeout", 1, "--format", "json").stdout)
     assert (late["peer_status"], late["agrees"], late["count"]) == ("timeout", False, 24)
 
 

@@ -40,7 +40,7 @@ def test_installs_and_factors_outside_the_checkout(form, tmp_path):
     call(sys.executable, "-m", "pip", "--python", python, "install", "--no-compile", target)
     shutil.rmtree(source)
     command = [environment / "bin" / "singbridge", "factor", "Dx^2-x^2-1"]
-    assert "(x + Dx) * (x - Dx)" in call(
+    assert "(Dx + x) * (Dx - x)" in call(
         *command, "--singular", Singular().executable, cwd=tmp_path
     )
     [package] = environment.glob("lib/*/site-packages/singbridge")

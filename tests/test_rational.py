@@ -154,10 +154,11 @@ def test_lifting_both_ways(algebra, texts):
 
 def test_premultipliers_in_several_variables():
     h = WeylAlgebra("x y")("(Dx^3 - x*Dx - 2)*(Dy + y)")
-    for found in (h.rational_factorization(), h.rational_factorization("x")):
+    for given in (None, "x"):
+        found = h.rational_factorization(given)
         assert str(found.premultiplier) == "x"
         assert sorted(factor.order() for factor in found.factors) == [1, 1, 2]
-        assert not found.proved
+        assert found.proved == (given is None)
     assert len(h.rational_factorization(1).factors) == 2
 
 

@@ -77,14 +77,15 @@ def test_families_of_factors(h, monkeypatch):
     "options",
     [
         {"q": -1},
+        {"q": 3},
         {"q": "a", "minimal_polynomial": "a^2+a+1"},
         {"q": "a", "minimal_polynomial": "a^2+1"},
         {"q": 2, "characteristic": 7},
     ],
-    ids=["-1", "cube root", "i", "GF(7)"],
+    ids=["-1", "3", "cube root", "i", "GF(7)"],
 )
 @pytest.mark.parametrize("kind", [QWeylAlgebra, QShiftAlgebra])
-def test_roots_of_unity(kind, options, monkeypatch):
+def test_symmetries_and_the_plane(kind, options, monkeypatch):
     algebra, generator = kind("x", "D", **options), random.Random(1)
     texts = ["(x^2-1)*(D^2-1)", "(x^2+D^2+2)^2", "x^3+D^3+1", "x^2*D*(x*D+1)*(x^2*D^2+x^2)"]
     texts += ["x^4+D^4-1", "(1+(q-1)*x*D)*x*(D+x)".replace("q", f"({options['q']})")]

@@ -11,6 +11,7 @@ import itertools
 import math
 import random
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 from flint import nmod, nmod_mat, nmod_poly
@@ -27,12 +28,13 @@ from ..limits import MAX_DEGREE
 from ..local.bounds import homomorphism_bounds
 from ..local.expansions import Chart, DifferentialExpansion, exponential
 from ..local.places import LocalData
-from .modular import images_of, lift
+from .modular import RefutedError, images_of, lift
 from .outcomes import UndecidedError
 
 # For each entry of C, the series that it contributes to each coefficient of T; and the map from
 # such a series, if it ends, to the polynomial that it stands for.
 _Table = tuple[list[list[nmod_poly]], Callable[[nmod_poly], nmod_poly]]
+_MOST_PRIMES = 8
 _MOST_ENTRIES = 2 * 10**7
 
 
@@ -169,39 +171,43 @@ def homomorphisms(source: LocalData, target: LocalData) -> Homomorphisms:
             spare *= 2
         return image, spare
 
-    first, (image, spare) = next(images_of(explore, reductions(skew.field)))
-    count = (len(image) - 1) // order
-    if count == int(source is target):  # nothing, or nothing but the scalars
-        return Homomorphisms(skew.one, [[skew.one]] * count)
-    # The other primes need only the poles and the degree that the first has shown.
-    least = skew.line.product(
-        power(f, k)
-        for f, most in poles
-        if (k := image[0].gcd(first.polynomial(f) ** most).degree() // degree(f))
-    )
-    smaller = max(f.degree() for f in image[1:])
+    def lifted(first: Reduction, image: Modular, spare: int) -> Homomorphisms:
+        count = (len(image) - 1) // order
+        if count == int(source is target):  # nothing, or nothing but the scalars
+            return Homomorphisms(skew.one, [[skew.one]] * count)
+        # The other primes need only the poles and the degree that the first has shown.
+        least = skew.line.product(
+            power(f, k)
+            for f, most in poles
+            if (k := image[0].gcd(first.polynomial(f) ** most).degree() // degree(f))
+        )
+        smaller = max(f.degree() for f in image[1:])
 
-    def compute(reduction: Reduction) -> Modular:
-        nonlocal spare
-        while reduction.key != first.key:
-            found = _image(*reduced(reduction), reduction.polynomial(least), smaller, spare)
-            if len(found) <= len(image) or _all_map(*reduced(reduction), found):
-                return found
-            spare *= 2
-        return image
+        def compute(reduction: Reduction) -> Modular:
+            nonlocal spare
+            while reduction.key != first.key:
+                found = _image(*reduced(reduction), reduction.polynomial(least), smaller, spare)
+                if len(found) <= len(image) or _all_map(*reduced(reduction), found):
+                    return found
+                spare *= 2
+            return image
 
-    def accept(_: Tower, guess: Dense) -> Homomorphisms | None:
-        maps = [trimmed(guess[start : start + order]) for start in range(1, len(guess), order)]
-        cleared = skew.twisted(target.operator, skew.certificate(Ratio(skew.one, guess[0])))
-        if len(maps) != count:
-            raise UndecidedError(
-                f"modulo {first.prime} there are maps between factors that do not lift"
-            )
-        products = (skew.multiply(cleared, numerator) for numerator in maps)
-        is_exact = not any(skew.divide(product, source.operator)[2] for product in products)
-        return Homomorphisms(guess[0], maps) if is_exact else None
+        def accept(_: Tower, guess: Dense) -> Homomorphisms | None:
+            maps = [trimmed(guess[start : start + order]) for start in range(1, len(guess), order)]
+            cleared = skew.twisted(target.operator, skew.certificate(Ratio(skew.one, guess[0])))
+            if len(maps) != count:
+                raise RefutedError
+            products = (skew.multiply(cleared, numerator) for numerator in maps)
+            is_exact = not any(skew.divide(product, source.operator)[2] for product in products)
+            return Homomorphisms(guess[0], maps) if is_exact else None
 
-    return lift(Tower(skew.field), compute, accept)
+        return lift(Tower(skew.field), compute, accept)
+
+    explored = images_of(explore, reductions(skew.field))
+    for first, (image, spare) in itertools.islice(explored, _MOST_PRIMES):
+        with suppress(RefutedError):  # a later prime has shown that this one was unlucky
+            return lifted(first, image, spare)
+    raise UndecidedError(f"modulo {_MOST_PRIMES} primes there are maps that do not lift")
 
 
 def _all_map(skew: ModularSkew, operators: list[Modular], image: Modular) -> bool:
