@@ -154,6 +154,7 @@ def test_factor_many():
         check_many(threads)
     with ProcessPoolExecutor(2, get_context("spawn")) as processes:
         check_many(processes)
+    assert factor_many(["x +"])[0].__context__ is None
 
 
 def test_dask_on_loopback(files):

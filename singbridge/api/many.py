@@ -21,6 +21,8 @@ def _factor(operator: Operator | str, one: bool, timeout: float | None) -> Outco
                 operator = read(operator).operator
             return operator.factor() if one else operator.factorizations()
     except SingbridgeError as error:
+        # Once Dask is imported, a pickle takes the causes along, and a parser's cannot be pickled.
+        error.__context__ = error.__cause__ = None
         return error.with_traceback(None)
 
 
