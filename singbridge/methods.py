@@ -34,11 +34,15 @@ _BUDGET_FOR_ORDER_CUBED = 3
 _FOURIER_GAIN = 2
 
 
-def splitter(method: str = "faces") -> Splitter:
-    """What finds the proper splits, for the `method` of the public calls."""
+def splitter(method: str = "faces", in_full: bool = True) -> Splitter:
+    """What finds the proper splits, for the `method` of the public calls.
+
+    Unless `in_full`, the faces give the first split. That decides which factorization `factor`
+    returns, and programs may rely on it.
+    """
     if method not in METHODS:
         raise InputError(f"method must be one of {', '.join(map(repr, METHODS))}, not {method!r}")
-    return _graded_splits if method == "graded" else _splits
+    return _graded_splits if method == "graded" else partial(_splits, in_full=in_full)
 
 
 def _graded_splits(computation: Computation, operator: Poly) -> Iterator[tuple[Poly, Poly]]:
@@ -46,7 +50,9 @@ def _graded_splits(computation: Computation, operator: Poly) -> Iterator[tuple[P
     return theorem_splits(Search(computation, operator))
 
 
-def _splits(computation: Computation, operator: Poly) -> Iterator[tuple[Poly, Poly]]:
+def _splits(
+    computation: Computation, operator: Poly, in_full: bool = True
+) -> Iterator[tuple[Poly, Poly]]:
     """With parameters, from a specialization if that settles it."""
     field, found = computation.field, None
     may_specialize = computation.ore.n and not computation.trace
@@ -54,7 +60,9 @@ def _splits(computation: Computation, operator: Poly) -> Iterator[tuple[Poly, Po
         specialization = Specialization(computation, operator)
         with suppress(OverBudgetError):
             found = specialization.splits(_cheap_splits) if specialization.is_affordable else None
-    return _splits_in_the_field(Search(computation, operator)) if found is None else iter(found)
+    if found is not None:
+        return iter(found)
+    return _splits_in_the_field(Search(computation, operator, in_full))
 
 
 def _rational_pair(search: Search) -> int | None:
@@ -76,9 +84,8 @@ def _turns(search: Search, pair: int) -> list[bool]:
     return turns
 
 
-def _cheap_splits(computation: Computation, operator: Poly) -> Iterator[tuple[Poly, Poly]]:
+def _cheap_splits(search: Search) -> Iterator[tuple[Poly, Poly]]:
     """By faces, or `OverBudgetError` where the factors over K(x) are the better way."""
-    search = Search(computation, operator)
     if (pair := _rational_pair(search)) is not None:
         _turns(search, pair)
     return ordinary_splits(search)

@@ -9,7 +9,9 @@ from support import FIELDS, RULES, chains, monic_set, random_operator, substitut
 
 from singbridge import OreAlgebra, QWeylAlgebra, ShiftAlgebra, WeylAlgebra
 from singbridge.factoring import singularities
+from singbridge.factoring.engine import divisor_poset
 from singbridge.factoring.search import Search
+from singbridge.methods import splitter
 from singbridge.singular.bridge import default_bridge
 from singbridge.singular.computation import Computation
 
@@ -92,6 +94,21 @@ def test_shift_divisors_are_those_of_the_embedding(variables):
             if is_embedded(divisor) and is_embedded(image.divide_right(divisor))
         }
         assert monic_set(map(algebra.embed, h.right_divisors())) == expected
+
+
+@pytest.mark.parametrize("field", FIELDS)
+@pytest.mark.parametrize("rule", RULE_NAMES)
+def test_contents_give_the_divisors_that_the_faces_find(rule, field):
+    algebra, generator = RULES[rule](**FIELDS[field]), random.Random(f"{rule} {field}")
+    computation = Computation(algebra._presentation, default_bridge())
+    x, d = algebra.gens
+    outer = [x, x + 1, x**2 - 2, d, d - 1, d**2 + 1]
+    for _ in range(5):
+        left, right = generator.choices(outer, k=2)
+        h = left * random_operator(algebra, generator) * right
+        by_faces = divisor_poset(computation, h._poly, splitter(in_full=False)).divisors()
+        assert [divisor._poly for divisor in h.right_divisors()] == by_faces
+        assert right.monic() in monic_set(h.right_divisors())
 
 
 def test_local_analysis_loses_nothing(monkeypatch):

@@ -25,13 +25,14 @@ _FEW_STEPS = 3
 class ExtensionPolynomial:
     """Follows the `Poly` protocol."""
 
-    __slots__ = ("_monomials", "denominator", "numerator", "ring")
+    __slots__ = ("_lead", "_monomials", "denominator", "numerator", "ring")
 
     def __init__(self, ring: ExtensionRing, numerator: fmpq_mpoly, denominator: fmpq_mpoly) -> None:
         self.ring = ring
         self.numerator = numerator
         self.denominator = denominator
         self._monomials: list[Exponents] | None = None
+        self._lead: ExtensionScalar | None = None
 
     def _parts(self, other: Operand) -> tuple[fmpq_mpoly, fmpq_mpoly]:
         ring = self.ring
@@ -139,10 +140,12 @@ class ExtensionPolynomial:
         return self._sorted_monomials()[index]
 
     def leading_coefficient(self) -> ExtensionScalar:
-        ring, head = self.ring, self.numerator
-        if head:  # no other monomial is a multiple of the leading one
-            head = head // ring.monomial(self.monomial(0))
-        return ring.scalar(ring.lowered(head), ring.lowered(self.denominator))
+        if self._lead is None:
+            ring, head = self.ring, self.numerator
+            if head:  # no other monomial is a multiple of the leading one
+                head = head // ring.monomial(self.monomial(0))
+            self._lead = ring.scalar(ring.lowered(head), ring.lowered(self.denominator))
+        return self._lead
 
     def term_content(self) -> ExtensionPolynomial:
         ring = self.ring
@@ -239,6 +242,8 @@ class ExtensionRing(PolynomialRing):
         """The inverse of `raised`."""
         if native is self.quotients.unit:
             return self._scalars.unit
+        if native.is_constant():
+            return self._scalars.context.constant(native.leading_coefficient())
         return native.compose(*self._lowering, ctx=self._scalars.context)
 
     def scalar(self, numerator: fmpq_mpoly, denominator: fmpq_mpoly) -> ExtensionScalar:

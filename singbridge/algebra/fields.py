@@ -262,7 +262,9 @@ def large_prime_field(index: int) -> PrimeField:
 
 def normalize(field: Field, ring: PolynomialRing, polynomial: Poly) -> Poly:
     """The field's chosen representative of a polynomial up to scalars."""
-    return polynomial / field.content_of(ring, polynomial) if polynomial else polynomial
+    if not polynomial or (content := field.content_of(ring, polynomial)) == 1:
+        return polynomial
+    return polynomial / content
 
 
 def kernel(field: Field, columns: Sequence[Column], row_count: int) -> list[dict[int, Scalar]]:

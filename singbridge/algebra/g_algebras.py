@@ -67,15 +67,17 @@ class GRing(OreRing):
         return self.ring.from_terms({tuple(exponents): self.field.one})
 
     def _grouped(
-        self, polynomial: Poly, gens: Sequence[Poly], indices: list[int]
+        self, polynomial: Poly, gens: Sequence[Poly], indices: list[int], degrees: Sequence[int]
     ) -> list[tuple[Exponents, Poly]]:
         """By the monomials in some generators."""
         groups = [((0,) * len(self.weight), polynomial)]
         for k in indices:
+            if not (degree := int(degrees[k])):
+                continue
             groups = [
                 ((*e[:k], j, *e[k + 1 :]), part)
                 for e, f in groups
-                for j, part in enumerate(powers_of(f, gens[k]))
+                for j, part in enumerate(powers_of(f, gens[k], degree))
                 if part
             ]
         return groups
@@ -97,8 +99,8 @@ class GRing(OreRing):
             if len(self._tables) > 64:
                 self._tables.clear()
             table = self._tables[key] = {}
-        rights, parts = self._grouped(right, gens, [i for i in self._passed if below[i]]), []
-        for a, first in self._grouped(left, gens, [j for j in self._moving if above[j]]):
+        rights, parts = self._grouped(right, gens, self._passed, below), []
+        for a, first in self._grouped(left, gens, self._moving, above):
             total = ring.zero
             for b, second in rights:
                 check_deadline()

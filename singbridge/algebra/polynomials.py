@@ -6,6 +6,7 @@ protocols name the part of its interface that we use, and that other fields imit
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from typing import Any, Literal, Protocol, Self
@@ -80,7 +81,7 @@ class PolynomialRing:
 
     def terms(self, polynomial: Any) -> Terms:
         """Exponents and coefficients, from the leading term down."""
-        flat = map(int, chain.from_iterable(polynomial.monoms()))
+        flat = map(operator.index, chain.from_iterable(polynomial.monoms()))
         return list(zip(zip(*[flat] * len(self.names)), self.coefficients(polynomial)))
 
     def from_terms(self, terms: Mapping[Exponents, Scalar]) -> Poly:
@@ -120,10 +121,15 @@ class PolynomialRing:
         return polynomial
 
 
-def powers_of(polynomial: Poly, generator: Poly) -> list[Poly]:
-    """The coefficients of generator^0, generator^1, ...; empty for zero."""
-    coefficients = []
+def powers_of(polynomial: Poly, generator: Poly, degree: int | None = None) -> list[Poly]:
+    """The coefficients of generator^0, generator^1, ...; empty for zero.
+
+    A bound on the degree in that generator saves the last division.
+    """
+    coefficients: list[Poly] = []
     while polynomial:
+        if len(coefficients) == degree:
+            return [*coefficients, polynomial]
         check_deadline()
         polynomial, low = divmod(polynomial, generator)
         coefficients.append(low)

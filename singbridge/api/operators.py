@@ -178,7 +178,8 @@ class Operator(PolynomialElement["Operator"], OverRationalFunctions["Operator"])
         """
         with self._computing(timeout, singular) as computation:
             return of_chain(
-                self, *engine.one_factorization(computation, self._poly, splitter(method))
+                self,
+                *engine.one_factorization(computation, self._poly, splitter(method, in_full=False)),
             )
 
     def factorizations(

@@ -15,6 +15,7 @@ from ..deadline import check_deadline
 from ..lazy import lazy
 from ..singular.computation import Computation
 from .ansatz import Ansatz, Block, add_part
+from .contents import content_splits
 from .faces import Face, Split, make_face
 from .g_polytope import polytope_of
 from .hensel import is_coprime_edge
@@ -47,9 +48,12 @@ class Branch(NamedTuple):
 class Search:
     """Finds the splits of one operator."""
 
-    def __init__(self, computation: Computation, operator: Poly) -> None:
+    def __init__(self, computation: Computation, operator: Poly, in_full: bool = False) -> None:
+        """`in_full` says that all splits will be taken, so that their order does not matter."""
         self.computation, ore = computation, computation.ore
         self.polytope = polytope_of(ore, operator)
+        #: Whether the faces may leave out the factors that lack x or D.
+        self.by_contents = in_full and self.polytope.planar and not ore.field.minimal_polynomial
         self.system = self.polytope.system
         self._lifters: dict[Face, Lifter] = {}
         self._made: dict[Weight, Face | None] = {}
@@ -75,7 +79,7 @@ class Search:
 
         If given, a factor's degree in generator j becomes that in generator degrees[j].
         """
-        search = Search(self.computation, operator)
+        search = Search(self.computation, operator, self.by_contents)
         search.budget = self.budget
         search._allowed = {degrees[j]: kept for j, kept in self._allowed.items() if degrees}
         return search
@@ -131,10 +135,27 @@ class Search:
             one * sum(-w * b for w, b in zip(weight, system.box) if w < 0)
             for one, weight in zip(system.ones, system.weights)
         )
-        return Branch((), least, degrees - least)
+        margin = sum(system.ones[j] for j in system.present) if self.by_contents else 0
+        return Branch((), least + margin, degrees - least - margin)
+
+    @property
+    def needs_faces(self) -> bool:
+        """Whether a split can remain after `content_splits`."""
+        return not self.by_contents or 1 not in self.polytope.box
+
+    def content_splits(self) -> Iterator[tuple[Poly, Poly]]:
+        """The splits that `root` leaves out."""
+        polytope = self.polytope
+        if self.by_contents:
+            for split in content_splits(self.computation, polytope.operator, polytope.active[0]):
+                self.spend(len(polytope.terms) // 2)
+                yield self.found(*split)
 
     def splits(self) -> Iterator[tuple[Poly, Poly]]:
         """Every (p, q) with p·q = h and neither constant, up to scalars; some more than once."""
+        yield from self.content_splits()
+        if not self.needs_faces:
+            return
         root = self.root()
         first = self._first_face()
         for branch in self.children(root, first, first.fitting(root.lower, root.upper)):

@@ -31,6 +31,8 @@ def ordinary_splits(search: Search, centred: bool = False) -> Iterator[tuple[Pol
     ore, pair = polytope.ore, polytope.active[0] if polytope.planar else None
     if pair is None or not ore.rules[pair].two_sided or pair in ore.twisted:
         return search.splits()
+    if not search.needs_faces:
+        return search.content_splits()
     # A shear must shorten the operator, so that shearing comes to an end.
     if not centred and (change := shear(search)):
         moved = ore.evaluate(polytope.operator, change[0])
@@ -64,6 +66,7 @@ def _local_splits(search: Search) -> Iterator[tuple[Poly, Poly]]:
     if leading is None or any(face.is_whole for face in search.faces):
         yield from search.splits()
         return
+    yield from search.content_splits()
     search.spend(len(polytope.terms) * len(leading.factors) // 2)
     leading.families = _admissible_families(leading)
     [origin] = search.load([polytope.degree_weight(polytope.active[0], 1)])

@@ -26,6 +26,7 @@ from ..algebra.presentation import Presentation
 from ..deadline import check_deadline
 from ..singular.computation import Computation
 from .polytope import Polytope
+from .search import Search
 
 Splits = list[tuple[Poly, Poly]]
 # Factors may have larger coefficients than their product; these bits are the room for that.
@@ -69,9 +70,7 @@ class Specialization:
         """Whether the numbers stay moderate."""
         return self._bits * self._places[-1] <= _MOST_BITS
 
-    def splits(
-        self, search: Callable[[Computation, Poly], Iterator[tuple[Poly, Poly]]]
-    ) -> Splits | None:
+    def splits(self, search: Callable[[Search], Iterator[tuple[Poly, Poly]]]) -> Splits | None:
         """All proper splits, given a search over Q; None if this specialization does not tell."""
         values = [fmpz(1) << self._bits * place for place in self._places[:-1]]
         twists = [q.numerator(*values) / q.denominator(*values) for q in self._twists]
@@ -81,14 +80,16 @@ class Specialization:
         lead: Any = self._ore.ring.wrap(self._whole).leading_coefficient()
         twist = math.prod(twists, start=fmpq(1))
         found: dict[Key, tuple[Poly, Poly]] = {}
-        for left, right in search(Computation(algebra, self._computation.bridge), image):
+        image_search = Search(Computation(algebra, self._computation.bridge), image, in_full=True)
+        polytope = image_search.polytope
+        for left, right in search(image_search):
             if (key := Key(small.normalize(right))) in found:
                 continue
             # lead·q/lc(q) has polynomial coefficients, apart from powers of the twists.
             scale = lead.numerator(*values) / right.leading_coefficient()
             lifted = self._from_digits(right * scale, twist)
             cofactor = lifted and self._cofactor(lifted, left, lead.numerator(*values), twist)
-            if not lifted or not cofactor or not is_rigid(small, left, right):
+            if not lifted or not cofactor or not is_rigid(polytope, left, right):
                 return None
             found[key] = cofactor, lifted
         return list(found.values())
@@ -124,9 +125,9 @@ class Specialization:
         return self._ore.normalize(ring.wrap(ring.context.from_dict(terms)))
 
 
-def is_rigid(ore: OreRing, left: Poly, right: Poly) -> bool:
+def is_rigid(polytope: Polytope, left: Poly, right: Poly) -> bool:
     """Whether a·q + p·b = 0 has only the scalar solution, for a and b no larger than p and q."""
-    ring = ore.ring
+    ore, ring = polytope.ore, polytope.ore.ring
     if not ore.twisted:  # the tops under the total degree commute, and if coprime they decide
         tops = (
             ring.from_terms({e: c for e, c in ring.terms(f) if sum(e) == f.total_degree()})
@@ -134,7 +135,6 @@ def is_rigid(ore: OreRing, left: Poly, right: Poly) -> bool:
         )
         if gcd(*tops).is_constant():
             return True
-    polytope = Polytope(ore, ore.multiply(left, right))
     system, rows, columns = polytope.system, dict[Exponents, int](), []
     for side, factor in enumerate((left, right)):
         for point in system.points(system.maximum(polytope.part(factor))):

@@ -42,7 +42,9 @@ class Judge:
         product, reducible, refined = self.ore.product(claim), [], []
         for factor in self.proper_factors(claim):
             if Key(factor) not in self._splits:
-                self._splits[Key(factor)] = one_factorization(self.computation, factor, splitter())
+                self._splits[Key(factor)] = one_factorization(
+                    self.computation, factor, splitter(in_full=False)
+                )
             split = self._splits[Key(factor)]
             refined += split[1]
             if len(split[1]) > 1:

@@ -1,0 +1,78 @@
+"""The splits of an operator in one pair in which a factor lacks one of the two generators.
+
+c(x) is a left factor of Σ a_k(x)·D^k exactly if it divides every a_k, and a right factor of
+Σ D^k·b_k(x) exactly if it divides every b_k. The same holds for c(D). So four gcds give them all.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+
+from ..algebra.bounded import gcd, power, times
+from ..algebra.ore import OreRing
+from ..algebra.polynomials import Poly
+from ..deadline import check_deadline
+from ..errors import VerificationError
+from ..singular.computation import Computation
+
+
+def content_splits(
+    computation: Computation, operator: Poly, pair: int
+) -> Iterator[tuple[Poly, Poly]]:
+    """For an operator that has both generators, over a field without an algebraic constant."""
+    ore, sides = computation.ore, {}
+    for kept, on_right in itertools.product((pair, ore.n + pair), (False, True)):
+        if content := _content(_coefficients(ore, operator, pair, kept, on_right)):
+            sides[kept, on_right] = content
+    if not sides:
+        return
+    for (_, on_right), factors in zip(sides, computation.factorize(ore.ring, [*sides.values()])):
+        for divisor in _divisors(ore.ring.one, factors):
+            if (other := ore.divide(operator, divisor, on_right=on_right)) is None:
+                raise VerificationError("the content of an operator does not divide it")
+            yield (other, divisor) if on_right else (divisor, other)
+
+
+def _coefficients(
+    ore: OreRing, operator: Poly, pair: int, kept: int, on_right: bool
+) -> Iterator[Poly]:
+    """The polynomials in generator `kept`, on one side of the other's powers; the highest first."""
+    rule, gens, is_x = ore.rules[pair], ore.ring.gens, kept == pair
+    other = ore.n + pair if is_x else pair
+    while operator:
+        check_deadline()
+        k = int(operator.degrees()[other])
+        monomial = gens[other] ** k
+        coefficient, rest = divmod(operator, monomial)
+        if is_x != on_right or not k:  # the side on which it is stored
+            yield coefficient
+            operator = rest
+            continue
+        # D^k·b(x) = σ^k(b)·D^k + ..., and b(D)·x^k = x^k·b(q^k·D) + ...
+        scale, offset = rule.theta_map(-k)
+        image = gens[kept] * scale + offset if is_x and not rule.two_sided else gens[kept] * scale
+        if image != gens[kept] and not coefficient.is_constant():
+            coefficient = ore.ring.rescale(coefficient, [*gens[:kept], image, *gens[kept + 1 :]])
+        yield coefficient
+        operator -= ore.multiply(*(monomial, coefficient) if is_x else (coefficient, monomial))
+
+
+def _content(coefficients: Iterator[Poly]) -> Poly | None:
+    """Their gcd; None as soon as that is constant."""
+    common = next(coefficients)
+    while not common.is_constant():
+        if (coefficient := next(coefficients, None)) is None:
+            return common
+        common = gcd(common, coefficient)
+    return None
+
+
+def _divisors(one: Poly, factors: list[tuple[Poly, int]]) -> Iterator[Poly]:
+    """Those that are not constant."""
+    choices = itertools.product(*(range(count + 1) for _, count in factors))
+    for counts in itertools.islice(choices, 1, None):
+        divisor = one
+        for (factor, _), count in zip(factors, counts):
+            divisor = times(divisor, power(factor, count)) if count else divisor
+        yield divisor
