@@ -8,7 +8,7 @@
 (x) * (Dx^3 - x*Dx - 2)
 """
 
-from .api.algebras import (
+from .api.algebra_types import (
     GAlgebra,
     OreAlgebra,
     QShiftAlgebra,
@@ -16,8 +16,6 @@ from .api.algebras import (
     Reading,
     ShiftAlgebra,
     WeylAlgebra,
-    from_sympy,
-    read,
 )
 from .api.checking import (
     CrosscheckReport,
@@ -31,6 +29,7 @@ from .api.graded_systems import GradedSystem
 from .api.many import factor_many
 from .api.operators import Operator
 from .api.rational import RationalFactorization, RationalOperator, Solutions
+from .api.reading import from_sympy, read
 from .api.results import Factorization, Factorizations
 from .api.shortcuts import factor, factorizations
 from .api.solving import Solution, solve

@@ -7,8 +7,8 @@ from concurrent.futures import Executor
 
 from ..deadline import time_limit, validate_timeout
 from ..errors import InputError, SingbridgeError
-from .algebras import read
 from .operators import Operator
+from .reading import read
 from .results import Factorization, Factorizations
 
 Outcome = Factorization[Operator] | Factorizations[Operator] | SingbridgeError

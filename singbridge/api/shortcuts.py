@@ -7,8 +7,8 @@ from typing import Any
 
 from ..deadline import time_limit
 from ..errors import InputAdjustedWarning
-from .algebras import read_anything
 from .operators import Operator
+from .reading import read_anything
 from .results import Factorization, Factorizations
 
 

@@ -10,10 +10,11 @@ from ..algebra.skew import Dense, from_dense, to_dense
 from ..deadline import interruptibly, time_limit
 from ..errors import InputError
 from ..singular.computation import Computation
-from .algebras import Problem, Reading, read_anything
+from .algebra_types import Reading
 from .commutative import Singular
 from .display import Typeset, remark
 from .operators import Operator
+from .reading import Problem, read_anything
 
 
 @dataclass(frozen=True, repr=False)

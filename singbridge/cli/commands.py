@@ -11,12 +11,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from .. import __version__
-from ..api.algebras import Reading, WeylAlgebra, read
+from ..api.algebra_types import Reading, WeylAlgebra
 from ..api.checking import check_factorization, crosscheck, crosscheck_in_stages
 from ..api.commutative import Singular
 from ..api.display import cut_text
 from ..api.operators import Operator
 from ..api.rational import RationalFactorization
+from ..api.reading import read
 from ..api.results import Factorization, Factorizations
 from ..api.solving import read_and_solve
 from ..deadline import time_limit

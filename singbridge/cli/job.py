@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from ..api.algebras import read
 from ..api.commutative import Singular
+from ..api.reading import read
 from ..deadline import out_of_time, time_limit
 from ..errors import InputError, SingbridgeError, SingularNotFoundError, TimeLimitError
 from ..worker import Worker, WorkerDiedError, default_worker

@@ -6,7 +6,7 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
-from ..api.algebras import Reading
+from ..api.algebra_types import Reading
 from ..api.checking import CrosscheckReport
 from ..api.commutative import Singular
 from ..api.display import SHOWN
