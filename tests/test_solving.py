@@ -122,6 +122,8 @@ def test_factors_that_hide_in_a_common_multiple():
         ("y'' + y", "tan(x)", True),
         ("y'' - x*y", "x", True),
         ("y'' - x*y", "1", False),
+        ("x^2*y'' + 3*x*y' + (4*x^2 + 1)*y", "exp(x)", False),
+        ("y'' - x^3*y", "1", False),
         ("(x^2 - 1)*y'' + x*y'", "1/(x^3 + 2)", False),
         ("a(n+2) - a(n+1) - a(n)", "n^2*3^n + 1", True),
         ("a(n+2) + a(n)", "cos(pi*n/2) + sin(n)", True),
@@ -129,6 +131,7 @@ def test_factors_that_hide_in_a_common_multiple():
         ("a(n) - a(n-1)", "n*factorial(n) + 1/(n*(n+1))", True),
         ("a(n+1) - 2*a(n)", "1/(n-3)", False),
         ("a(n+2) - (n+1)*a(n)", "1", False),
+        ("2*a(n+3) - a(n+1) - 3*a(n)", "1/(n-2)", False),
     ],
 )
 def test_particular_solutions(left, right, is_closed):
@@ -171,6 +174,7 @@ def test_kamke(case):
         ("a(n+2) = a(n) + 1, a(-1) = 0, a(2) = 5", -1, [0, 4, 1, 5, 2, 6], -1),
         ("a(n+3) = a(n+2) + a(n+1) + a(n), a(0) = a(1) = 0, a(2) = 1", 0, [0, 0, 1, 1, 2, 4, 7], 0),
         ("a(n+2) = a(n+1), a(1) = 3", 1, [3, 3, 3], 1),
+        ("a(n+3) = a(n+1) + a(n) + 12/n, a(1) = a(2) = 0, a(3) = 1", 1, [0, 0, 1, 12, 7, 17], 1),
     ],
 )
 def test_initial_values_of_sequences(text, first, terms, valid_from):
@@ -189,6 +193,7 @@ def test_initial_values_of_sequences(text, first, terms, valid_from):
         "(1 - x^2)*y'' - x*y' + a*y = 0, y(0) = A, y'(0) = 1/2",
         "(1 - x^2)*y'' - 2*x*y' + 2*y = 0, y(0) = 1, y'(0) = 0",
         "y' + x*y = 1/(x^3 + 2), y(0) = 0.5",
+        "3*y^(3) + 6*y = 1/(x + 1) + x, y(1) = 1, y'(1) = 0, y''(1) = 2",
         "x*y'' + (1 - x)*y' - y/3 = 0, y(1) = 1, y'(1) = 2",
     ],
 )
@@ -197,6 +202,11 @@ def test_initial_values_of_functions_agree_with_the_series(text):
     series = sum(term * step**k for k, term in enumerate(found.first_terms))
     closed = generic(found.solution, x).subs(x, int("y(1)" in text) + step)
     assert complex(closed.evalf(20)) == pytest.approx(complex(generic(series, x)), rel=1e-12)
+
+
+def test_a_real_problem_keeps_its_real_form_away_from_zero():
+    found = solve("y^(3) + 2*y = 0, y(1) = 1, y'(1) = 0, y''(1) = 0")
+    assert found.solution.has(sympy.cos) and not found.solution.has(sympy.I)
 
 
 def test_boundary_values_and_too_few_values():

@@ -68,6 +68,8 @@ def _real_and_imaginary(generic: Any, root: Any, value: Any, x: Any) -> tuple[An
 
     if not generic.has(sympy.gamma, sympy.Product, sympy.Integral, sympy.hyper):
         form = generic.replace(lambda e: e.is_Pow and not e.exp.is_number, as_exponential)
+        # SymPy leaves re and im around a product of two exponentials.
+        form = sympy.powsimp(form, combine="exp")
         parts = form.xreplace(real | {root: a + sympy.I * b}).as_real_imag()
         if not any(part.has(sympy.re, sympy.im, sympy.arg, sympy.Abs) for part in parts):
             back = {dummy: symbol for symbol, dummy in real.items()} | constants

@@ -14,22 +14,27 @@ from ..algebra.univariate import degree
 from ..errors import LimitError
 from ..rational.outcomes import UndecidedError
 from .basis import Basis
+from .impulse import response
 from .rational_solutions import raised, rational_particular
 from .setting import Setting
 
 _WAVES = (sympy.sin, sympy.cos, sympy.sinh, sympy.cosh)
 
 
-def particular(setting: Setting, operator: Dense, basis: Basis, source: Any) -> Any:
-    """A solution of operator·y = source; None if that needs a factor that is not solved."""
-    x = setting.x
+def particular(setting: Setting, operator: Dense, basis: Basis, source: Any) -> tuple[Any, Any]:
+    """A solution of operator·y = source, as two summands; None for the first if that needs a factor
+    that is not solved. The second has initial values that are all 0."""
+    x, zero = setting.x, sympy.S.Zero
     closed, rest = _closed_part(setting, operator, source)
     if not source.has(sympy.I):
         closed, rest = _with_waves(closed, x), _with_waves(rest, x)
     if rest == 0:
-        return closed
-    varied = basis.particular(rest if closed else source)
-    return None if varied is None else closed + varied
+        return closed, zero
+    rest = rest if closed else source
+    if (integral := response(setting, operator, basis, rest)) is not None:
+        return closed, integral
+    varied = basis.particular(rest)
+    return None if varied is None else closed + varied, zero
 
 
 def _closed_part(setting: Setting, operator: Dense, source: Any) -> tuple[Any, Any]:

@@ -21,7 +21,7 @@ from .minimal import minimal_operator
 from .particular import particular
 from .setting import NoClosedFormError, Setting
 from .special import special_functions
-from .values import at_index, at_point, is_finite, vanishes
+from .values import at_index, derivative_at, is_finite, vanishes
 
 _TERMS_SHOWN = 10
 
@@ -53,7 +53,17 @@ class Answer:
         if equation.holds_from is not None:
             setting.domain.start = max(setting.domain.start, equation.holds_from)
         self.basis = Basis(setting, operator)
-        self.particular = particular(setting, operator, self.basis, source) if source else source
+        if conditions and (cleared_by := setting.parsed(equation.cleared_by)) is not None:
+            setting.avoid(cleared_by.numerator)
+        # The particular solution in two parts; the given values are zero on the second.
+        self._seen = self._unseen = self.particular = sympy.S.Zero
+        if source:
+            self._seen, self._unseen = particular(setting, operator, self.basis, source)
+            self.particular = None if self._seen is None else self._seen + self._unseen
+        if setting.is_differential and any(
+            c.point != setting.domain.origin or c.order >= self.order for c in conditions
+        ):
+            self._seen, self._unseen = self.particular, sympy.S.Zero
         taken = {str(s) for e in (source, *setting.constants) for s in e.free_symbols}
         taken |= {str(s) for condition in conditions for s in condition.value.free_symbols}
         names = (f"C{k}" for k in itertools.count(1) if f"C{k}" not in taken)
@@ -77,7 +87,7 @@ class Answer:
     def _fit(self, blocks: list[Block], given: list[tuple[Form, Any]]) -> tuple[Fit | None, int]:
         if self.particular is None:
             return None, 0
-        return fitted(blocks, self.particular, self._setting.x, given, self._free)
+        return fitted(blocks, self._seen, self._setting.x, given, self._free)
 
     def _of_function(self) -> None:
         setting, x, operator = self._setting, self._setting.x, self._equation.operator
@@ -86,7 +96,7 @@ class Answer:
             self._shorten(taylor)
 
         def derivative(condition: Condition, function: Any) -> Any:
-            return at_point(function.diff(x, condition.order), x, condition.point)
+            return derivative_at(function, x, condition.order, condition.point)
 
         given: list[tuple[Form, Any]] = [
             (partial(derivative, c), c.value) for c in self._conditions
@@ -104,14 +114,12 @@ class Answer:
             self.notes.append("only the solutions found to be finite at the given points were used")
         if fit is None and not self.basis.unsolved:
             raise NoClosedFormError("some solutions have no finite value that we can find there")
-        self.solution = fit and fit.expression(x)
+        self.solution = fit and fit.expression(x) + self._unseen
 
     def _of_sequence(self) -> None:
         """Iterate past every singular index, fit there, and see how far back the formula holds."""
         setting, x = self._setting, self._setting.x
         iteration = Iteration(setting, self._equation, self._conditions)
-        if (cleared_by := setting.parsed(self._equation.cleared_by)) is not None:
-            setting.avoid(cleared_by.numerator)
         first, start = iteration.first, max(setting.domain.start, iteration.first)
         values = iteration.terms(max(start - first + self.order + 1, _TERMS_SHOWN))
         constants = itertools.chain(self._free, self._constants)
@@ -136,12 +144,13 @@ class Answer:
             except NoClosedFormError:
                 return otherwise
 
-        if not holds(start + self.order, otherwise=True):
+        # SymPy cannot reduce the sums of roots in the terms of an unseen part.
+        if self._unseen == 0 and not holds(start + self.order, otherwise=True):
             raise VerificationError("a closed form does not give the next term")
-        while start > first and holds(start - 1, otherwise=False):
+        while self._unseen == 0 and start > first and holds(start - 1, otherwise=False):
             start -= 1
         early = [(values[k - first], sympy.Eq(x, k)) for k in range(first, start)]
-        self.solution = sympy.Piecewise(*early, (fit.expression(x), True))
+        self.solution = sympy.Piecewise(*early, (fit.expression(x) + self._unseen, True))
         self.valid_from = start
 
     def _shorten(self, terms: Taylor | Iteration) -> None:

@@ -23,6 +23,8 @@ from ..local.places import LocalData
 from ..notation.declaration import declare_field
 from ..singular.computation import Computation
 
+_LONG = 40
+
 
 class NoClosedFormError(Exception):
     """A method does not apply, or cannot write its result; the text says why."""
@@ -240,7 +242,10 @@ def neat(value: Any) -> Any:
     expanded = sympy.expand(value)
     if not any(p.exp.is_negative and p.base.is_Add for p in expanded.atoms(sympy.Pow)):
         return expanded
-    return min(expanded, sympy.factor(sympy.together(value)), key=sympy.count_ops)
+    # SymPy takes seconds to factor a long expression with radicals.
+    is_short, fraction = sympy.count_ops(expanded) < _LONG, sympy.together(value)
+    shortened = sympy.factor(fraction) if is_short else sympy.factor_terms(sympy.cancel(fraction))
+    return min(expanded, shortened, key=sympy.count_ops)
 
 
 def roots_of(polynomial: Any, x: Any) -> list[Any]:

@@ -60,8 +60,10 @@ def _charts(setting: Setting, operator: Dense) -> Iterator[_Chart]:
             if zero is not pole:
                 yield _Chart(setting, form, zero, pole)
         yield _Chart(setting, form, None, pole)
-    for place in (place for place in places if degree(place) == 2 or sum(map(degree, places)) == 3):
-        if degree(place) > 1:
+    # A root of a cubic can be the zero of t only if its conjugates are all the singular points.
+    is_triple = None not in ends and sum(map(degree, places)) == 3
+    for place in places:
+        if degree(place) == 2 or (degree(place) == 3 and is_triple):
             larger, tower, _ = setting.with_root(place)
             if len(larger.roots) < 3:
                 yield from _charts(larger, list(map(tower.embed_polynomial, operator)))

@@ -75,6 +75,14 @@ def at_point(expression: Any, x: Any, point: Any) -> Any:
     return sympy.nan
 
 
+def derivative_at(function: Any, x: Any, order: int, point: Any) -> Any:
+    """`at_point` of a derivative. Roots are hidden, or SymPy refines them at each step."""
+    parts = function.atoms(sympy.re, sympy.im, sympy.CRootOf)
+    hidden = {part: sympy.Dummy() for part in parts if part.is_number}
+    value = at_point(function.xreplace(hidden).diff(x, order), x, point)
+    return value.xreplace({dummy: part for part, dummy in hidden.items()})
+
+
 def vanishes(value: Any) -> bool:
     """For generic symbols. Zero must simplify to 0; digits can only show that it is not zero."""
     if (value := tidy(value)) == 0 or value.is_Rational:
