@@ -61,6 +61,7 @@ def main():
         h, row = operator_of(case), rows.setdefault(case["id"], {})
         size = {"terms": len(h.terms()), "order": h.order()}
         size["graded"] = "variables" in case and len(h.graded_parts()) == 1
+        size["parameters"] = bool(case.get("parameters"))
         if options.rational and (trial := case.get("seconds", {}).get("trial")):
             size["recorded"] = trial
         for program in [report.US, *peers]:

@@ -71,14 +71,16 @@ def summary(rows, peers):
 
     for peer in peers:
         met = [row for row in finished.values() if _seconds(row.get(peer))]
-        ungraded = [row for row in met if not row[US]["graded"]]
-        mean(
-            f"against {peer}, geometric mean where it finished and h is not graded",
-            ungraded,
-            [peer],
-        )
-        if peer == peers[0] and len(peers) > 1:
-            mean("against the fastest peer on each of those", ungraded, peers)
+        for field, has_parameters in (("over Q", False), ("with parameters", True)):
+            ungraded = [
+                row
+                for row in met
+                if not row[US]["graded"] and row[US].get("parameters", False) == has_parameters
+            ]
+            label = f"{field}, geometric mean where {peer} finished and h is not graded"
+            mean(f"{label}, against it", ungraded, [peer])
+            if peer == peers[0] and len(peers) > 1:
+                mean("against the fastest peer on each of those", ungraded, peers)
         lost = [
             case
             for case, row in rows.items()
