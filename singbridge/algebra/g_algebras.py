@@ -75,7 +75,7 @@ class GRing(OreRing):
             if not (degree := int(degrees[k])):
                 continue
             groups = [
-                ((*e[:k], j, *e[k + 1 :]), part)
+                ((*e[:k], j, *e[k + 1 :]) if j else e, part)
                 for e, f in groups
                 for j, part in enumerate(powers_of(f, gens[k], degree))
                 if part
@@ -99,15 +99,20 @@ class GRing(OreRing):
             if len(self._tables) > 64:
                 self._tables.clear()
             table = self._tables[key] = {}
-        rights, parts = self._grouped(right, gens, self._passed, below), []
+        # The table has what each product adds to the commutative one; often that is nothing.
+        rights = [(b, f) for b, f in self._grouped(right, gens, self._passed, below) if any(b)]
+        parts = [times(left, right)]
         for a, first in self._grouped(left, gens, self._moving, above):
             total = ring.zero
-            for b, second in rights:
+            for b, second in rights if any(a) else ():
                 check_deadline()
-                if (product := table.get((a, b))) is None:
-                    product = table[a, b] = entry(a, b)
-                total = total + times(product, second)
-            parts.append(times(first, total))
+                if (excess := table.get((a, b))) is None:
+                    monomial = math.prod(map(pow, gens, map(add, a, b)), start=ring.one)
+                    excess = table[a, b] = entry(a, b) - monomial
+                if excess:
+                    total = total + times(excess, second)
+            if total:
+                parts.append(times(first, total))
         return ring.sum(parts)
 
     def multiply(self, left: Poly, right: Poly) -> Poly:

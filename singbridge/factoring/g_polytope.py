@@ -26,6 +26,7 @@ def _gaps(ore: GRing, weight: Weight) -> list[int | None]:
     return [min((weighted(weight, drop) for drop in drops), default=None) for drops in ore.drops]
 
 
+@lru_cache(maxsize=4096)
 def _is_admissible(ore: GRing, weight: Weight) -> bool:
     return all((gap or 0) >= 0 for gap in _gaps(ore, weight))
 
@@ -77,6 +78,10 @@ class GPolytope(Polytope):
 
     def gap(self, weight: Weight, pair: int) -> int | None:
         return _gaps(self.ore, weight)[pair]
+
+    def least_gap(self, weight: Weight) -> int:
+        gaps = _gaps(self.ore, weight)
+        return min([gap for k in self.active if (gap := gaps[k]) is not None], default=1)
 
     def _face_weights(self) -> Iterable[Weight]:
         positive, units = self.ore.weight, self._units

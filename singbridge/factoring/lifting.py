@@ -217,8 +217,11 @@ class Lifter:
         # the equations, with their highest monomials cancelled.
         sides: dict[Exponents, dict[int, Scalar]] = {}
         layer = divmod(lift.remainder, rees.z ** (lift.depth + 1))[1]
+        reached = len(rows)
         for exponents, c in rees.ring.terms(layer):
             row = rows.setdefault(pack(exponents[1:start]), len(rows))
+            if row >= reached and not lift.unknowns:  # nothing can cancel this term
+                return []
             sides.setdefault(exponents[start:], {})[row] = c
         weights = [lift.unknowns.get(start + j, 0) for j in range(rees.capacity)]
         monomials = sorted(

@@ -30,7 +30,7 @@ class Polytope:
         self.commuting_weights = list(filter(self.commutes, dict.fromkeys(self._face_weights())))
         self.graded_weights = list(dict.fromkeys(self._graded_weights()))
         weights = [*self.commuting_weights, *self.graded_weights, *self._bounding_weights()]
-        if any((self.gap(weight, i) or 0) < 0 for weight in weights for i in self.active):
+        if any(self.least_gap(weight) < 0 for weight in weights):
             raise VerificationError("degrees do not add up under one of the chosen weights")
         self.system = system = WeightSystem(weights, self.box)
         self.coefficients: Part = {system.pack(e): c for e, c in self.terms}
@@ -79,9 +79,13 @@ class Polytope:
             None if drop is None else drop[0] * weight[pair] + drop[1] * weight[self.ore.n + pair]
         )
 
+    def least_gap(self, weight: Weight) -> int:
+        """Over the relations that matter; 1 if none has a lower term."""
+        return min([g for i in self.active if (g := self.gap(weight, i)) is not None], default=1)
+
     def commutes(self, weight: Weight) -> bool:
         """Whether every lower term falls strictly below, so that top parts (q-)commute."""
-        return all(gap is None or gap > 0 for gap in (self.gap(weight, i) for i in self.active))
+        return self.least_gap(weight) > 0
 
     def weight(self, pairs: Iterable[int], u: int, v: int) -> Weight:
         """The vector with u for the x and v for the D of these pairs, and 0 elsewhere."""

@@ -105,10 +105,10 @@ class Search:
         faces = [face for face in new.values() if face]
         for ring in {id(face.ring): face.ring for face in faces}.values():
             batch = [face for face in faces if face.ring is ring]
-            for face, factors in zip(
-                batch, computation.factorize(ring, [f.polynomial for f in batch])
-            ):
-                face.set_factors(factors)
+            proper = [f for f in batch if not f.polynomial.is_constant()]
+            factors = dict(zip(proper, computation.factorize(ring, [f.polynomial for f in proper])))
+            for face in batch:
+                face.set_factors(factors.get(face, []))
                 if computation.trace:
                     computation.trace(f"face of weight {face.weight}: {self._text(face.top)}")
         return [loaded for weight in weights if (loaded := made[weight])]

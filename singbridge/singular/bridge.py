@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from ..algebra.bounded import power, times
+from ..algebra.bounded import gcd, power, times
 from ..algebra.extensions import AlgebraicField
-from ..algebra.fields import Field, normalize
+from ..algebra.fields import RATIONALS, Field, normalize
 from ..algebra.keys import spelling
 from ..algebra.polynomials import Factors, Poly, PolynomialRing, Scalar
 from ..deadline import check_deadline, time_limit
@@ -143,6 +143,10 @@ class Bridge:
         self, field: Field, ring: PolynomialRing, polynomial: Poly
     ) -> Factors | None:
         """In several variables, Singular stalls or crashes over number fields and small fields."""
+        if field is RATIONALS and 1 in (degrees := list(polynomial.degrees())):
+            # a·v + b is gcd(a, b) times an irreducible, which is quicker than a round trip.
+            common = gcd(*divmod(polynomial, ring.gens[degrees.index(1)]))
+            return [(polynomial / common, 1), *self._factors(field, ring, common)]
         if not (field.characteristic or field.minimal_polynomial):
             return None
         if sum(degree > 0 for degree in polynomial.degrees()) < 2:

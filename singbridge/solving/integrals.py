@@ -11,12 +11,13 @@ from sympy.integrals.manualintegrate import manualintegrate
 from ..algebra.functions import RationalFunction
 from ..algebra.polynomials import Poly
 from ..algebra.univariate import degree, modular_inverse
-from ..deadline import check_deadline, interruptibly, time_limit
+from ..deadline import check_deadline, interruptibly, seconds_left, time_limit
 from ..errors import TimeLimitError
 from .setting import Setting, bound_symbol, is_negative, neat, square_root
 
-# What SymPy is asked to integrate: so many operations, for so many seconds.
-_EASY_OPERATIONS, _EASY_SECONDS = 16, 1.0
+# What SymPy is asked to integrate: so many operations, for so many seconds, and for no more than
+# this share of the time that is left.
+_EASY_OPERATIONS, _EASY_SECONDS, _EASY_SHARE = 16, 4.0, 0.2
 _EASY_FUNCTIONS = (
     sympy.exp,
     sympy.log,
@@ -163,7 +164,8 @@ def integral(setting: Setting, integrand: Any) -> Any:
         return found if is_closed and sympy.simplify(found.diff(x) - integrand) == 0 else None
 
     if _is_easy(integrand, x):
-        with suppress(TimeLimitError, *SYMPY_FAILURES), time_limit(_EASY_SECONDS):
+        seconds = min(_EASY_SECONDS, max(seconds_left() * _EASY_SHARE, 0))
+        with suppress(TimeLimitError, *SYMPY_FAILURES), time_limit(seconds):
             if (found := interruptibly(attempt)) is not None:
                 return constant * found
         check_deadline()
