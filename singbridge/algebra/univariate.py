@@ -124,6 +124,9 @@ class Univariate:
             # Modulo a prime the gcd can only grow, so a lift that divides is the greatest.
             if (image := a.gcd(b)).degree() == 0:
                 return self.one
+            common = min((f.term_content() for f in (first, second)), key=degree)
+            if image.degree() == degree(common):
+                return common
             if self.field.has_parameters:
                 break
             remainders = by_degree.setdefault(image.degree(), Remainders(self.field))

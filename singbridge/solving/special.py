@@ -12,6 +12,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import cache
 from typing import Any, NamedTuple
 
 import sympy
@@ -152,15 +153,19 @@ class _Chart:
         gamma = setting.square_root(-line.coefficient(self.above, 2))
         base, at_zero, at_one = self._factor(), self._logarithm(z), self._logarithm(z - 1)
 
+        @cache
+        def factor(alpha: Any, beta: Any) -> Any:
+            return base.plus(at_zero, alpha).plus(at_one, _HALF + beta).exponential()
+
         def solution(alpha: Any, beta: Any, around_one: bool = False) -> Any:
             upper = [neat(alpha + _HALF + beta + g) for g in (-gamma, gamma)]
             lower, argument = (beta, z * -1 + 1) if around_one else (alpha, z)
-            factor = base.plus(at_zero, alpha).plus(at_one, _HALF + beta).exponential()
             series = sympy.hyper(upper, [neat(1 + 2 * lower)], setting.factored(argument))
-            return factor * series
+            return factor(alpha, beta) * series
 
         def simplest(alpha: Any) -> Any:
-            return min((solution(alpha, b) for b in (beta, -beta)), key=_outer_size)
+            shortest = min(beta, -beta, key=lambda b: sympy.count_ops(factor(alpha, b)))
+            return solution(alpha, shortest)
 
         if (2 * alpha).is_Integer:
             return Match([simplest(alpha), solution(alpha, beta, around_one=True)], True)
