@@ -12,10 +12,11 @@ from .algebra.skew import Dense, from_dense, skew_of, to_dense
 from .errors import InputError, LimitError
 from .factoring.coordinates import fourier
 from .factoring.engine import Splitter, divisor_poset
+from .factoring.pencils import pencil_splits
 from .factoring.plane import plane_splits
 from .factoring.search import OverBudgetError, Search
 from .factoring.singularities import ordinary_splits
-from .factoring.specialized import Specialization
+from .factoring.specialized import Specialization, Splits
 from .factoring.theorem import theorem_splits
 from .rational.divisors import PolynomialDivisors
 from .rational.factorization import factor_over_rational_functions, has_complete_search
@@ -53,16 +54,22 @@ def _graded_splits(computation: Computation, operator: Poly) -> Iterator[tuple[P
 def _splits(
     computation: Computation, operator: Poly, in_full: bool = True
 ) -> Iterator[tuple[Poly, Poly]]:
-    """With parameters, from a specialization if that settles it."""
-    field, found = computation.field, None
-    may_specialize = computation.ore.n and not computation.trace
-    if field.has_parameters and not field.minimal_polynomial and may_specialize:
-        specialization = Specialization(computation, operator)
-        with suppress(OverBudgetError):
-            found = specialization.splits(_cheap_splits) if specialization.is_affordable else None
-    if found is not None:
+    field, may_specialize = computation.field, computation.ore.n and not computation.trace
+    has_short_cuts = field.has_parameters and not field.minimal_polynomial and may_specialize
+    if has_short_cuts and (found := _parametric_splits(computation, operator, in_full)) is not None:
         return iter(found)
     return _splits_in_the_field(Search(computation, operator, in_full))
+
+
+def _parametric_splits(computation: Computation, operator: Poly, in_full: bool) -> Splits | None:
+    """From a parameter that occurs linearly, or from a specialization; None if neither tells."""
+    found = pencil_splits(computation.ore, operator)
+    if found is not None and (in_full or len(found) < 2):
+        return found
+    specialization = Specialization(computation, operator)
+    with suppress(OverBudgetError):
+        return specialization.splits(_cheap_splits) if specialization.is_affordable else None
+    return None
 
 
 def _rational_pair(search: Search) -> int | None:

@@ -103,11 +103,38 @@ def test_parameters_and_a_number_field_together():
 
 @pytest.mark.parametrize("rule", ["weyl", "weyl2", "shift", "qweyl", "qshift", "mixed"])
 def test_a_specialization_gives_the_divisors_of_the_generic_search(rule, monkeypatch):
+    monkeypatch.setattr(methods, "pencil_splits", lambda ore, operator: None)
     algebra, generator = RULES[rule](parameters="a"), random.Random(rule)
     products = [math.prod(random_operator(algebra, generator) for _ in "ab") for _ in range(6)]
     found = [monic_set(product.right_divisors()) for product in products]
     monkeypatch.setattr(methods.Specialization, "is_affordable", False)
     assert found == [monic_set(product.right_divisors()) for product in products]
+
+
+@pytest.mark.parametrize("rule", ["weyl", "weyl2", "shift", "qweyl", "qshift", "mixed"])
+def test_a_linear_parameter_gives_the_divisors_of_the_generic_search(rule, monkeypatch):
+    algebra, generator = RULES[rule](parameters="a b"), random.Random(rule)
+
+    def linear(tail):
+        first, second = generator.choices(algebra.gens, k=2)
+        return first + generator.choice([0, 1, -2]) * second + algebra(tail)
+
+    operators = []
+    for _ in range(5):
+        left, right = linear("a"), linear("b")
+        operators += [left * right, right * left, left * right + 1, left * linear("1")]
+    operators = [h for h in operators if h.degree() > 1]
+    settled = [h for h in operators if methods.pencil_splits(h._presentation.ore, h._poly)]
+    assert len(settled) >= 5
+    found = [monic_set(h.right_divisors()) for h in operators]
+    monkeypatch.setattr(methods, "_parametric_splits", lambda *arguments: None)
+    assert found == [monic_set(h.right_divisors()) for h in operators]
+
+
+def test_a_parameter_of_the_relation_is_not_taken_for_a_linear_one():
+    algebra = OreAlgebra("x", "D", rules="qweyl", q="q", parameters="q")
+    [factorization] = algebra("(D + 1)*(x + 1)").factorizations()
+    assert list(factorization.factors) == [algebra("D + 1"), algebra("x + 1")]
 
 
 def test_values_at_which_an_operator_splits_do_not_make_it_split():

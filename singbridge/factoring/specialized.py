@@ -44,6 +44,16 @@ def _algebra(algebra: Presentation, twists: tuple[tuple[int, int], ...]) -> Pres
     return Presentation(replace(algebra.description, parameters=()), OreRing(RATIONALS, rules), ())
 
 
+@lru_cache(maxsize=32)
+def twisted_parameters(ore: OreRing) -> tuple[bool, ...]:
+    """For each parameter, whether some q has it."""
+    twists: list[Any] = ore.twists
+    return tuple(
+        any(q.numerator.degrees()[j] or q.denominator.degrees()[j] for q in twists)
+        for j in range(ore.field.constant_count)
+    )
+
+
 class Specialization:
     """Parameter j gets the value 2^(bits·places[j]). For an operator over Q(parameters)."""
 
@@ -54,10 +64,7 @@ class Specialization:
         whole = native.numerator / RATIONALS.content(native.numerator.coeffs())
         self._whole = whole
         self._twists: list[Any] = [rule.twist for rule in ore.rules]
-        in_q = [
-            any(q.numerator.degrees()[j] or q.denominator.degrees()[j] for q in self._twists)
-            for j in range(ore.field.constant_count)
-        ]
+        in_q = twisted_parameters(ore)
         spare = _SPARE_DIGITS + int(operator.total_degree()) ** 2 // 2 if any(in_q) else 0
         degrees = whole.degrees()[self._count :]
         self._radices = [int(d) + 1 + spare * twisted for d, twisted in zip(degrees, in_q)]
