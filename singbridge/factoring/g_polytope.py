@@ -27,6 +27,12 @@ def _gaps(ore: GRing, weight: Weight) -> list[int | None]:
 
 
 @lru_cache(maxsize=4096)
+def _least_gap(ore: GRing, weight: Weight, relations: tuple[int, ...]) -> int:
+    gaps = _gaps(ore, weight)
+    return min([gap for k in relations if (gap := gaps[k]) is not None], default=1)
+
+
+@lru_cache(maxsize=4096)
 def _is_admissible(ore: GRing, weight: Weight) -> bool:
     return all((gap or 0) >= 0 for gap in _gaps(ore, weight))
 
@@ -71,8 +77,8 @@ class GPolytope(Polytope):
     def _edge_weights(self) -> Iterable[Weight]:
         present = [k for k, degree in enumerate(self.box) if degree]
         for i, j in itertools.combinations(present, 2) if len(present) <= 3 else ():
-            for u, v in edge_normals((e[i], e[j]) for e, _ in self.terms):
-                weight = tuple({i: u, j: v}.get(k, 0) for k in range(len(self.box)))
+            for u, v in edge_normals([(e[i], e[j]) for e, _ in self.terms]):
+                weight = tuple([u if k == i else v * (k == j) for k in range(len(self.box))])
                 if _is_admissible(self.ore, weight):
                     yield weight
 
@@ -80,8 +86,7 @@ class GPolytope(Polytope):
         return _gaps(self.ore, weight)[pair]
 
     def least_gap(self, weight: Weight) -> int:
-        gaps = _gaps(self.ore, weight)
-        return min([gap for k in self.active if (gap := gaps[k]) is not None], default=1)
+        return _least_gap(self.ore, weight, tuple(self.active))
 
     def _face_weights(self) -> Iterable[Weight]:
         positive, units = self.ore.weight, self._units

@@ -54,6 +54,8 @@ class Search:
         self.polytope = polytope_of(ore, operator)
         #: Whether the faces may leave out the factors that lack x or D.
         self.by_contents = in_full and self.polytope.planar and not ore.field.minimal_polynomial
+        # Off the plane there are many faces, and to factor them costs more than one unknown does.
+        self._cheap_unknowns = int(in_full and not self.polytope.planar)
         self.system = self.polytope.system
         self._lifters: dict[Face, Lifter] = {}
         self._made: dict[Weight, Face | None] = {}
@@ -126,6 +128,7 @@ class Search:
                 for w in reversed(weights)
             }
             weights = [w for w in weights if w in tops.values()]
+        self._cheap_unknowns = 0
         return self.load(weights)
 
     def root(self) -> Branch:
@@ -217,7 +220,7 @@ class Search:
         sizes = [self._kernel_size(branch, split) for split in branch.splits]
         while True:
             unknowns = min(sizes)
-            best = self._next_face(branch) if unknowns else None
+            best = self._next_face(branch) if unknowns > self._cheap_unknowns else None
             if best and best[0] <= _GROWTH ** min(unknowns, 20):
                 for child in self.children(branch, best[1], best[2]):
                     yield from self.explore(child)
