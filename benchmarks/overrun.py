@@ -46,12 +46,23 @@ HOPELESS = [
     "y^(40) + y' + y = 1/x, y(0) = 1",
     "(n-15000)*a(n+2) = a(n+1) + n*a(n), a(0) = 1, a(1) = b",
     "(x*Dx)^60-x*(x*Dx+1/2)^60",
+    "Dx^500-Dy^500+x*Dz^499+Dx",
+    "(x+y+Dx+Dy)^20+a*(b*x+(b+c)*Dx+y)",
 ]
+HOPELESS_IN_OTHER_ALGEBRAS = {
+    "x^5000*Sx^5000+x^2500*Sx^2500+1": {"algebra": "qshift", "q": "3/5"},
+    "(x+i*Dx+1)^80": {"minimal_polynomial": "i^2+1"},
+    "x^3000*Dx^3000+x": {"characteristic": 32003},
+    "x^1100*y^1100+1": {"generators": "x y", "relations": ["y*x = 3*x*y"]},
+    "y^300*x^2+1": {"generators": "x y", "relations": ["y*x = x*y + x^2"]},
+}
 
 
 def cases(folder):
     for text in HOPELESS:
         yield text, text, {}
+    for text, fields in HOPELESS_IN_OTHER_ALGEBRAS.items():
+        yield text, text, fields
     for path in sorted(Path(folder).glob("*.jsonl")) if folder else ():
         for case in map(json.loads, path.read_text().splitlines()):
             text = case.get("input") or case.get("equation")

@@ -14,7 +14,7 @@ import sympy
 from flint import fmpq_mpoly_ctx, fmpz
 from support import COMMAND, ENDLESS, cap_memory, is_gone, wait_until
 
-from singbridge import LimitError, SingbridgeError, TimeLimitError, WeylAlgebra
+from singbridge import LimitError, OreAlgebra, SingbridgeError, TimeLimitError, WeylAlgebra, read
 from singbridge.algebra import bounded
 from singbridge.deadline import interruptibly, time_limit
 from singbridge.worker import default_worker, stoppable, stoppable_method
@@ -117,6 +117,25 @@ def test_products_in_pieces_are_right(monkeypatch):
     assert bounded.times(a, b) == a * b
     h = WeylAlgebra("x n", "Dx Sn")
     assert h("(Dx*Sn + x*n + 1)^2*(x + Dx)").divide_right("x + Dx") == h("(Dx*Sn + x*n + 1)^2")
+
+
+def test_empty_layers_are_skipped():
+    algebra = WeylAlgebra("x")
+    found = algebra("x^9000*Dx + Dx^9000").factor(timeout=20)
+    assert list(found.factors) == [algebra("x^9000 + Dx^8999"), algebra("Dx")]
+
+
+def test_a_symbol_with_too_many_splits_stays_unproved():
+    h = read("x1^100*x2^100*x3^100*x4^100*d1^100*d2^100*d3^100*d4^100+1").operator
+    found = h.rational_factorization(timeout=0.2)
+    assert (list(found.factors), found.proved) == ([h], False)
+
+
+def test_a_power_of_q_past_the_limit_is_refused():
+    algebra = OreAlgebra("x", "S", rules="qshift", q="3/5")
+    with pytest.raises(LimitError, match="bits in one coefficient"):
+        algebra("x^5000*S^5000 + 1").factor()
+    assert algebra("(x^9*S^9 + 1)*(x*S + 2)").divide_right("x*S + 2") == algebra("x^9*S^9 + 1")
 
 
 CAPPED = """

@@ -7,6 +7,7 @@ into pieces, hands it to a worker, or refuses it. Other fields call these on the
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from flint import fmpq_mpoly, nmod, nmod_mpoly, nmod_poly
@@ -152,12 +153,16 @@ def _image(polynomial: Any, index: int) -> Any:
     return nmod_poly(images, _PRIME) if images[-1] else None
 
 
-def is_cheap_to_substitute(polynomial: Any) -> bool:
+def is_cheap_to_substitute(polynomial: Any, images: Sequence[Any]) -> bool:
     """Whether FLINT may put linear polynomials for the generators in one call."""
     native = polynomial if type(polynomial) in _NATIVE else polynomial.numerator
     total = int(native.total_degree())
     if total < 8 and len(native) < 500:
         return True
+    if all(type(image) in _NATIVE and len(image) < 2 for image in images):  # terms are only scaled
+        words = _words(native) + total * max(map(_words, images))
+        if 200 * len(native) * words < _SMALL_COST:
+            return True
     size = _monomial_count(list(map(int, native.degrees())), total)
     return 5 * size * total * (total // 16 + _words(native) + 10) < _SMALL_COST
 

@@ -13,7 +13,7 @@ from flint import fmpq
 
 from ..deadline import check_deadline
 from ..errors import InputError, LimitError
-from ..limits import MAX_CHARACTERISTIC
+from ..limits import MAX_CHARACTERISTIC, check_size
 from ..worker import stoppable
 from .polynomials import Exponents, Ordering, Poly, PolynomialRing, Scalar
 
@@ -108,6 +108,14 @@ class Field(ABC):
     def power_height(self, coefficients: Sequence[Scalar], exponent: int) -> int:
         """Roughly the number of bits in a product of `exponent` such coefficients."""
         return self.height(coefficients)
+
+    def checked_power(self, base: Scalar, exponent: int) -> Scalar:
+        """A power of a q, refused before it passes the limit on one coefficient."""
+        if abs(exponent) < 16:
+            return base**exponent
+        half = self.checked_power(base, exponent // 2)
+        check_size(0, 0, 2 * self.height([half]))
+        return half * half * base if exponent % 2 else half * half
 
     def content(self, coefficients: Sequence[Scalar]) -> Scalar:
         """What to divide by to reach the normal form; the leading coefficient comes first."""

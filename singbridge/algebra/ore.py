@@ -48,7 +48,9 @@ class OreRing:
         self.crossings = [(i, n + i) for i in range(n)]
         self.twists = [rule.twist for rule in rules]
         self.twisted = [i for i, rule in enumerate(rules) if rule.twist != 1]
-        self._twist_power = lru_cache(maxsize=512)(lambda i, exponent: self.twists[i] ** exponent)
+        self._twist_power = lru_cache(maxsize=512)(
+            lambda i, k: field.checked_power(self.twists[i], k)
+        )
         self.reordered = lru_cache(maxsize=4096)(self._reordered)
 
     def multiply(self, left: Poly, right: Poly) -> Poly:

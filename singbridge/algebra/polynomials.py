@@ -113,7 +113,7 @@ class PolynomialRing:
 
     def rescale(self, polynomial: Poly, images: Sequence[Poly]) -> Poly:
         """Replace each generator by its image, a polynomial that has no other replaced one."""
-        if is_cheap_to_substitute(polynomial):
+        if is_cheap_to_substitute(polynomial, images):
             return polynomial.compose(*images)
         for index, (generator, image) in enumerate(zip(self.gens, images)):
             if image != generator:

@@ -196,7 +196,8 @@ class CommutingFace(Face):
         twist = ore.twist(origin, tuple(map(int.__sub__, exponents, origin)))
         if self._direction:
             k = self._steps(origin, exponents)
-            twist = twist * ore.twist(self._direction, self._direction) ** (k * (k - 1) // 2)
+            step = ore.twist(self._direction, self._direction)
+            twist = twist * ore.field.checked_power(step, k * (k - 1) // 2)
         return twist
 
     def set_factors(self, factors: Factors) -> None:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from ..algebra.ore import multiply
 from ..algebra.polynomials import Poly, Scalar
 from ..algebra.rules import Slot
+from ..deadline import check_deadline
 from .faces import CommutingFace, Split
 from .polytope import Part
 from .rees import Rees
@@ -16,6 +17,8 @@ from .weights import Packed
 
 # Updating a few layers at a time, in about three stages, is quicker than updating all of them.
 _SHORTEST_STAGE = 5
+# Under larger weights most layers are empty, and the general lifting skips those.
+_LARGEST_WEIGHT = 100
 
 
 def is_coprime_edge(split: Split) -> bool:
@@ -26,6 +29,7 @@ def is_coprime_edge(split: Split) -> bool:
         and isinstance(face, CommutingFace)
         and polytope.active[0] not in polytope.ore.twisted
         and sum(weight > 0 for weight in face.weight) == 2
+        and max(face.weight) <= _LARGEST_WEIGHT
         and not face.common_degrees(split)
     )
 
@@ -87,6 +91,7 @@ class Hensel:
         factors, last, remainder = list(tops), max(levels), rees.ring.zero
         length = max(_SHORTEST_STAGE, last // 3 + 1)
         for depth in range(1, last + 1):
+            check_deadline()
             # The remainder is kept divided by z^depth, and only to the end of the current stage.
             end = min(last, -(-depth // length) * length)
             cutoff = z ** (end - depth + 1)

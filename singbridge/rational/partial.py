@@ -7,10 +7,11 @@ linear equation P·q_k + p_k·Q = r_k over K(x), with at most one solution if P 
 from __future__ import annotations
 
 import itertools
-import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import reduce
 
+from ..algebra.bounded import power, times
 from ..algebra.fields import Expansion, Field
 from ..algebra.fractions import LeftFraction
 from ..algebra.ore import OreRing
@@ -18,6 +19,7 @@ from ..algebra.polynomials import Exponents, Poly, Scalar, powers_of
 from ..algebra.skew import ExactSkew
 from ..deadline import check_deadline, grace_period
 from ..errors import LimitError, TimeLimitError, VerificationError
+from ..limits import MAX_TERMS
 from ..notation.declaration import declare_field
 from ..singular.computation import Computation
 from .euclid import leading_function, primitive
@@ -86,8 +88,17 @@ class _Search:
 
     def _monomials(self, operator: Poly, order: int) -> list[Exponents]:
         """Of this order; a factor's order in each derivative is at most the operator's."""
-        ranges = (range(min(int(k), order) + 1) for k in operator.degrees()[self._ore.n :])
-        return [e for e in itertools.product(*ranges) if sum(e) == order]
+        bounds = list(map(int, operator.degrees()[self._ore.n :]))
+        monomials: list[Exponents] = [()]
+        for i, bound in enumerate(bounds):
+            room, shorter, monomials = sum(bounds[i + 1 :]), monomials, []
+            for e in shorter:
+                check_deadline()
+                rest = order - sum(e)
+                monomials += [(*e, k) for k in range(max(rest - room, 0), min(bound, rest) + 1)]
+                if len(monomials) > MAX_TERMS:
+                    raise LimitError(f"a factor could exceed the limit of {MAX_TERMS:,} terms")
+        return monomials
 
     def right_factor(self, operator: Poly) -> _Outcome:
         ore = self._ore
@@ -101,7 +112,9 @@ class _Search:
         [factors] = self._computation.factorize(ore.ring, [symbol])
         factors = [(f, count) for f, count in factors if ore.order(f)]
         for counts in itertools.product(*(range(count + 1) for _, count in factors)):
-            right = math.prod((f**k for (f, _), k in zip(factors, counts)), start=ore.ring.one)
+            check_deadline()
+            powers = (power(f, k) for (f, _), k in zip(factors, counts) if k)
+            right = reduce(times, powers, ore.ring.one)
             if 0 < ore.order(right) < order:
                 found, is_refuted = self._lifted(operator, symbol / right, right)
                 if found is not None:
@@ -121,13 +134,11 @@ class _Search:
             unknowns = [
                 (s, e) for s in (0, 1) for e in self._monomials(operator, orders[s] - depth)
             ]
-            columns = [
-                {
-                    rows.setdefault(tuple(map(int.__add__, e, m)), len(rows)): c
-                    for m, c in tops[1 - s].items()
-                }
-                for s, e in unknowns
-            ]
+            columns = []
+            for s, e in unknowns:
+                check_deadline()
+                moved = ((tuple(map(int.__add__, e, m)), c) for m, c in tops[1 - s].items())
+                columns.append({rows.setdefault(m, len(rows)): c for m, c in moved})
             layer = self._form(remainder.numerator, sum(orders) - depth)
             target = {rows.setdefault(m, len(rows)): c for m, c in layer.items()}
             _, dependent = field.row_reduce([*columns, target], len(rows))
@@ -191,7 +202,7 @@ def factor_partial(
     ore, search = computation.ore, _Search(computation)
     # What is left of the operator, and right factors of that, each dividing the one before.
     chain, pieces, proved = [primitive(ore, operator)], list[Poly](), list[bool]()
-    with suppress(TimeLimitError):
+    with suppress(TimeLimitError, LimitError):
         while chain:
             current = chain[-1]
             factor, is_proof = (

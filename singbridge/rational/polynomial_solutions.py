@@ -31,7 +31,9 @@ def polynomial_solutions(skew: ExactSkew, operator: Dense, bound: int) -> list[P
     def image(k: int) -> Poly:
         """That of x^k, divided by x^k and times a fixed power of x."""
         if skew.q is not None:
-            return line.ring.sum(a * skew.q ** (j * k) for j, a in enumerate(operator))
+            return line.ring.sum(
+                a * line.field.checked_power(skew.q, j * k) for j, a in enumerate(operator)
+            )
         total, falling = line.zero, 1
         for j, a in enumerate(aligned[: k + 1]):
             total, falling = total + a * falling, falling * (k - j)

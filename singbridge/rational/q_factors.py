@@ -92,7 +92,8 @@ class QShiftData:
             }
             extreme = (max if end else min)(size + g * j for j, size in sizes.items())
             edge = line.of(
-                line.coefficient(a, extreme - g * j) * self._q ** (g * j * (j - 1) // 2)
+                line.coefficient(a, extreme - g * j)
+                * line.field.checked_power(self._q, g * j * (j - 1) // 2)
                 for j, a in enumerate(self._operator)
             )
             linear = (f for f, _ in self._factors(edge) if degree(f) == 1 and f != line.x)
