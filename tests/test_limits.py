@@ -11,12 +11,13 @@ import threading
 import psutil
 import pytest
 import sympy
-from flint import fmpq_mpoly_ctx, fmpz
+from flint import fmpq, fmpq_mpoly_ctx, fmpz
 from support import COMMAND, ENDLESS, cap_memory, is_gone, wait_until
 
 from singbridge import LimitError, OreAlgebra, SingbridgeError, TimeLimitError, WeylAlgebra, read
-from singbridge.algebra import bounded
+from singbridge.algebra import bounded, reconstruction
 from singbridge.deadline import interruptibly, time_limit
+from singbridge.factoring import faces
 from singbridge.worker import default_worker, stoppable, stoppable_method
 
 SEMIPRIME = (2**521 - 1) * (2**607 - 1)
@@ -136,6 +137,21 @@ def test_a_power_of_q_past_the_limit_is_refused():
     with pytest.raises(LimitError, match="bits in one coefficient"):
         algebra("x^5000*S^5000 + 1").factor()
     assert algebra("(x^9*S^9 + 1)*(x*S + 2)").divide_right("x*S + 2") == algebra("x^9*S^9 + 1")
+
+
+def test_a_count_of_splits_may_exceed_a_float(monkeypatch):
+    size = faces.Face.size.fget
+    monkeypatch.setattr(faces.Face, "size", property(lambda face: size(face) * 10**400))
+    algebra = OreAlgebra("n", "S", rules="shift")
+    assert len(algebra("(S + n)*(n*S + 1)").factor().factors) == 2
+
+
+def test_lattices_are_reduced_in_the_worker(monkeypatch):
+    monkeypatch.setattr(reconstruction, "_SMALL_LATTICE", 0)
+    modulus = 2**127 - 1
+    root = pow(2, 64, modulus)  # its square is 2
+    residue = (3 - 5 * root) * pow(7, -1, modulus) % modulus
+    assert reconstruction._small_vectors([residue], root, 2, modulus) == [[fmpq(3, 7), fmpq(-5, 7)]]
 
 
 CAPPED = """

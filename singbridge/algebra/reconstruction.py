@@ -19,6 +19,8 @@ from .reduction import Reduction
 
 # A guess must be smaller, by this many bits, than what any residue would give.
 _MARGIN = 16
+# In dimension² · bits; up to here a lattice is reduced within a tenth of a second.
+_SMALL_LATTICE = 100_000
 
 
 class Remainders:
@@ -66,6 +68,15 @@ class Remainders:
         return [from_terms({(k,): next(scalars) for k in range(size)}) for size in self._lengths]
 
 
+def _reduced(rows: list[list[int]]) -> list[list[int]]:
+    return [list(map(int, row)) for row in fmpz_mat(rows).lll().tolist()] if rows[1:] else rows
+
+
+def _coordinates(basis: list[list[int]], modulus: int) -> list[int]:
+    """Those of (modulus, 0, ..., 0)."""
+    return [int(entry * modulus) for entry in fmpz_mat(basis).inv().tolist()[0]]
+
+
 def _small_vectors(residues: list[int], root: int, size: int, modulus: int) -> list[Any] | None:
     """For each residue, the small rational a_k with Σ a_k·root^k = residue.
 
@@ -75,9 +86,9 @@ def _small_vectors(residues: list[int], root: int, size: int, modulus: int) -> l
     rows += [
         [-pow(root, k, modulus), *(int(j == k) for j in range(1, size))] for k in range(1, size)
     ]
-    lattice = fmpz_mat(rows).lll() if size > 1 else fmpz_mat(rows)
-    basis = [list(map(int, row)) for row in lattice.tolist()]
-    weights = [int(entry * modulus) for entry in lattice.inv().tolist()[0]]
+    small = size == 1 or size**2 * modulus.bit_length() < _SMALL_LATTICE
+    basis = stoppable(_reduced, rows, small=small)
+    weights = stoppable(_coordinates, basis, modulus, small=small)
     bits, denominator, found = modulus.bit_length() - _MARGIN, 1, []
 
     def nearest(residue: int) -> list[int]:
@@ -92,8 +103,8 @@ def _small_vectors(residues: list[int], root: int, size: int, modulus: int) -> l
         check_deadline()
         vector = nearest(residue * denominator % modulus)
         if size * max(map(abs, vector)).bit_length() > bits:
-            extended = fmpz_mat([*([*row, 0] for row in basis), [*vector, 1]])
-            *vector, extra = map(int, extended.lll().tolist()[0])
+            extended = [*([*row, 0] for row in basis), [*vector, 1]]
+            *vector, extra = stoppable(_reduced, extended, small=small)[0]
             if not extra or size * max(map(abs, vector)).bit_length() + extra.bit_length() > bits:
                 return None
             denominator *= extra

@@ -13,6 +13,7 @@ from typing import Any
 from flint import fmpq, fmpz, nmod, nmod_poly
 
 from ..deadline import check_deadline
+from ..worker import stoppable
 from .fields import RATIONALS, Expansion, Field
 from .polynomials import Poly, Scalar
 
@@ -93,16 +94,21 @@ class Reduction:
         return nmod_poly(images, self.prime) * (1 / self._unit(self._evaluate(below)))
 
 
+def _simple_roots(coefficients: list[int], prime: int) -> list[int]:
+    roots = nmod_poly(coefficients, prime).roots()
+    return sorted(int(root) for root, multiplicity in roots if multiplicity == 1)
+
+
 def all_reductions(field: Field, prime: int, parameters: Sequence[int]) -> list[Reduction]:
     """Those with these values of the parameters: one for each simple root."""
     if not field.minimal_polynomial:
         return [Reduction(field, prime, parameters)]
     below = Reduction(field.base, prime, parameters)
     try:
-        roots = nmod_poly(list(map(below.scalar, field.minimal_polynomial)), prime).roots()
+        image = [int(below.scalar(c)) for c in field.minimal_polynomial]
     except UnluckyPrimeError:
         return []
-    simple = sorted(int(root) for root, multiplicity in roots if multiplicity == 1)
+    simple = stoppable(_simple_roots, image, prime, small=len(image) < 300)
     return [Reduction(field, prime, [root, *parameters]) for root in simple]
 
 

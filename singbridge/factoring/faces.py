@@ -112,7 +112,11 @@ class Face(ABC):
     @property
     def size(self) -> int:
         """The number of splits."""
-        return sum(math.prod(map(len, family.choices)) for family in self.families)
+        total = 0
+        for family in self.families:
+            check_deadline()
+            total += math.prod(map(len, family.choices))
+        return total
 
     def fitting(self, lower: Packed, upper: Packed) -> list[Packed]:
         """The degree vectors of Q that allow lower ≤ deg q ≤ upper."""

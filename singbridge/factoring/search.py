@@ -29,6 +29,8 @@ _FEW_SPLITS = 64
 # A lift with k unknowns costs about as much as _GROWTH^k lifts with one more face fixed.
 _GROWTH = 3
 _BRANCH_WORK = 20
+# Counts are cut off here, so that they fit in a float.
+_HUGE = 10**300
 
 
 class OverBudgetError(Exception):
@@ -170,7 +172,7 @@ class Search:
             for face in self.load(self.polytope.commuting_weights[:1]):
                 if face.size <= min(_FEW_SPLITS, 4 * len(face.top)) or not self.polytope.active:
                     return face
-        return min(self.faces, key=lambda f: (not f.is_whole, f.size / len(f.top) ** 2))
+        return min(self.faces, key=lambda f: (not f.is_whole, min(f.size, _HUGE) / len(f.top) ** 2))
 
     def children(self, branch: Branch, face: Face, fitting: list[Packed]) -> Iterator[Branch]:
         """The branches that also fix a split of `face`, with Q of one of the given degrees."""

@@ -145,7 +145,7 @@ def _has_series_factor(
         if ansatz := search.ansatz(relaxed):
             search.announce(relaxed, "testing with power series")
             # Each unknown makes the test dearer; past a few, trying the divisors is quicker.
-            affordable = int(math.log(count / _MANY_DIVISORS + 1, 3))
+            affordable = int(math.log(count // _MANY_DIVISORS + 1, 3))
             if search.lifter(face).survives(origin, *ansatz, depth, affordable):
                 return True
     return False

@@ -124,7 +124,9 @@ class DifferentialExpansion(Expansion):
         for j, coefficient in enumerate(self.coefficients):
             check_deadline()
             coefficient = self._aligned(coefficient, j, self.order)
-            total[: j + 1] = [sum_ + coefficient * b for sum_, b in zip(total, power)]
+            for k, b in enumerate(power):
+                check_deadline()
+                total[k] += coefficient * b
             power = [
                 self._next(b, nmod(0, self.prime), j) + lower.left_shift(self._pole) * self._inverse
                 for b, lower in zip([*power, self.zero], [self.zero, *power])
@@ -138,6 +140,7 @@ class DifferentialExpansion(Expansion):
 
     def _next(self, series: nmod_poly, exponent: nmod, j: int) -> nmod_poly:
         """B_(j+1)(y) from B_j(y)."""
+        check_deadline()
         theta = series.derivative().left_shift(1) + series * (exponent - self._drop * j)
         return (theta.left_shift(self._pole) + self._twist * series) * self._inverse
 

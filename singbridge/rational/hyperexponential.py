@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from ..algebra.keys import Key
 from ..algebra.polynomials import Poly, Scalar
 from ..algebra.univariate import Ratio, Univariate, degree
+from ..deadline import check_deadline
 from ..local.places import ExponentClass, LocalData, Place
 from .choices import Choice, Choices
 
@@ -39,6 +40,7 @@ def _polar_parts(line: Univariate, place: Place, polynomial: Poly) -> Iterator[C
                 (steps[0].in_root(c) if steps else line.one * c) * slope, polynomial
             )[1]
             for k in range(1, pole + 1):
+                check_deadline()
                 numerator = numerator * slope * k - numerator.derivative(0) * polynomial
             parts.append(Ratio(numerator / math.factorial(pole), polynomial ** (pole + 1)))
         residue = line.coefficient(parts[0].numerator, place.degree - 1)
