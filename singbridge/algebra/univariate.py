@@ -8,12 +8,16 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ..deadline import check_deadline
+from ..limits import check_size
 from . import bounded
 from .bounded import times
 from .fields import Field
-from .polynomials import Poly, Scalar
+from .polynomials import Exponents, Poly, Scalar
 from .reconstruction import Remainders
 from .reduction import UnluckyPrimeError, reductions
+
+# From this many bits on, FLINT's gcds for the content of many coefficients take seconds.
+_LONG_NUMBER = 200_000
 
 
 class Ratio(NamedTuple):
@@ -50,7 +54,17 @@ class Univariate:
 
     def of(self, coefficients: Iterable[Scalar]) -> Poly:
         """The inverse of `coefficients`."""
-        return self.ring.from_terms({(k,): c for k, c in enumerate(coefficients) if c})
+        terms: dict[Exponents, Scalar] = {(k,): c for k, c in enumerate(coefficients) if c}
+        if len(terms) < 16:
+            return self.ring.from_terms(terms)
+        if (bits := self.field.height([terms[min(terms)], terms[max(terms)]])) < _LONG_NUMBER:
+            return self.ring.from_terms(terms)
+        check_size(0, len(terms), bits)
+        total = self.zero
+        for exponents, c in terms.items():
+            check_deadline()
+            total = total + self.ring.from_terms({exponents: c})
+        return total
 
     def coefficient(self, polynomial: Poly, power: int) -> Scalar:
         """That of x^power."""

@@ -52,6 +52,7 @@ def _spread(polynomial: nmod_poly, step: int) -> nmod_poly:
     """f(t^step)."""
     if step == 1:
         return polynomial
+    check_deadline()
     coefficients = [nmod(0, polynomial.modulus())] * (step * polynomial.length())
     coefficients[::step] = polynomial.coeffs()
     return nmod_poly(coefficients, polynomial.modulus())
