@@ -24,6 +24,8 @@ from singbridge import (
 )
 from singbridge.algebra.extensions import FunctionField
 from singbridge.algebra.fields import RATIONALS, PrimeField
+from singbridge.singular.bridge import default_bridge
+from singbridge.singular.computation import _elementary_factors
 from singbridge.singular.locate import find_singular, library_path
 from singbridge.singular.process import Process
 from singbridge.singular.replies import read_reply
@@ -292,3 +294,16 @@ def test_a_crash_shows_the_first_line_of_its_cause(singular):
     once_busy(singular.pid, lambda: os.kill(singular.pid, signal.SIGSEGV))
     with pytest.raises(SingularCrashError, match=r"unexpectedly: Singular : signal 11 [^\n]*$"):
         singular.groebner(CYCLIC)
+
+
+def test_elementary_factors_are_those_of_singular():
+    ring, generator, decided = RATIONALS.numbered_ring(2), random.Random(1), 0
+    for _ in range(300):
+        v = generator.choice(ring.gens)
+        a, b, c, d = (generator.choice([1, 2, 3, -1, -4, 12]) for _ in range(4))
+        shapes = [(a * v + b) * (c * v + d), a * v**2 + b, (a * v + b) ** 3 + c * (d > 2)]
+        polynomial = generator.choice(shapes) * v ** generator.randrange(3) / 6
+        if (found := _elementary_factors(ring, polynomial)) is not None:
+            decided += 1
+            assert [found] == default_bridge().factorize(RATIONALS, ring, [polynomial])
+    assert decided > 200

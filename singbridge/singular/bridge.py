@@ -221,7 +221,12 @@ def _verified(field: Field, ring: PolynomialRing, polynomial: Poly, listed: Fact
             merged[key] = factor, merged.get(key, (factor, 0))[1] + multiplicity
     if normalize(field, ring, product) != polynomial:
         raise SingularError("the factors that Singular returned do not multiply back")
-    return [merged[key] for key in sorted(merged, key=lambda key: (len(key), key))]
+    return [merged[key] for key in sorted(merged, key=listing_key)]
+
+
+def listing_key(spelled: str) -> tuple[int, str]:
+    """The order of factors, whichever build of Singular found them."""
+    return len(spelled), spelled
 
 
 _own_bridge = PerThread(Bridge, Bridge.close)

@@ -11,11 +11,14 @@ from typing import cast
 from flint import fmpq
 
 from ..algebra.fields import RATIONALS, Field, normalize
-from ..algebra.keys import Key
-from ..algebra.polynomials import Factors, Poly, PolynomialRing, powers_of
+from ..algebra.keys import Key, spelling
+from ..algebra.polynomials import Factors, Poly, PolynomialRing
 from ..algebra.presentation import Presentation
 from ..algebra.univariate import monic
-from .bridge import Bridge
+from .bridge import Bridge, listing_key
+
+# Above this degree a round trip to Singular is no longer most of the work.
+_HIGHEST_ELEMENTARY = 12
 
 
 @dataclass
@@ -67,7 +70,7 @@ class Computation:
         keys = [(ring, Key(polynomial)) for polynomial in polynomials]
         new = {key: f for key, f in zip(keys, polynomials) if key not in self._factors}
         for key, polynomial in list(new.items()) if field is RATIONALS else ():
-            if (factors := _quadratic_factors(ring, polynomial)) is not None:
+            if (factors := _elementary_factors(ring, polynomial)) is not None:
                 self._factors[key] = factors
                 del new[key]
         if new:
@@ -84,17 +87,35 @@ class Computation:
         self.observer.activity = activity
 
 
-def _quadratic_factors(ring: PolynomialRing, polynomial: Poly) -> Factors | None:
-    """The quadratic formula over Q, which spares a round trip to Singular."""
-    degrees = list(polynomial.degrees())
-    if sum(degrees) != 2 or 2 not in degrees:
+def _elementary_factors(ring: PolynomialRing, polynomial: Poly) -> Factors | None:
+    """Over Q, of v^k times a quadratic or a power of a·v + b; in the bridge's order."""
+    degrees, high = polynomial.degrees(), int(polynomial.total_degree())
+    if not 1 < high <= _HIGHEST_ELEMENTARY or sum(degrees) != high or high not in degrees:
         return None
-    generator = ring.gens[degrees.index(2)]
-    c, b, a = (cast(fmpq, f.leading_coefficient()) for f in powers_of(polynomial, generator))
-    discriminant = b * b - 4 * a * c
-    if discriminant < 0 or not (discriminant.p * discriminant.q).is_square():
-        return [(normalize(RATIONALS, ring, polynomial), 1)]
-    root = discriminant.sqrt()
-    offsets = [(b + root) / (2 * a), (b - root) / (2 * a)][: 2 if root else 1]
-    linear = [normalize(RATIONALS, ring, generator + RATIONALS.rational(r)) for r in offsets]
-    return [(factor, 2 // len(linear)) for factor in sorted(linear, key=Key)]
+    generator = ring.gens[degrees.index(high)]
+    count = high - (low := int(polynomial.term_content().total_degree()))
+    if count < 2 or (count > 2 and len(polynomial) <= count):
+        return None
+    factors, listed = (
+        [(generator, low)] * bool(low),
+        cast(list[fmpq], ring.coefficients(polynomial)),
+    )
+    if count == 2:
+        a, b, c = listed if len(listed) == 3 else (listed[0], fmpq(0), listed[1])
+        discriminant = b * b - 4 * a * c
+        if discriminant < 0 or not (discriminant.p * discriminant.q).is_square():
+            return [*factors, (normalize(RATIONALS, ring, polynomial / generator**low), 1)]
+        if root := discriminant.sqrt():
+            pair = [_linear(generator, (b + r) / (2 * a)) for r in (root, -root)]
+            return factors + [(f, 1) for f in sorted(pair, key=lambda f: listing_key(spelling(f)))]
+    linear = _linear(generator, listed[1] / listed[0] / count)
+    power = linear**count * generator**low
+    is_power = (
+        power * (polynomial.leading_coefficient() / power.leading_coefficient()) == polynomial
+    )
+    return [*factors, (linear, count)] if is_power else None
+
+
+def _linear(generator: Poly, offset: fmpq) -> Poly:
+    """The normal form of generator + offset."""
+    return generator * int(offset.q) + int(offset.p)
