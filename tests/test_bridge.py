@@ -24,6 +24,7 @@ from singbridge import (
 )
 from singbridge.algebra.extensions import FunctionField
 from singbridge.algebra.fields import RATIONALS, PrimeField
+from singbridge.algebra.keys import Key
 from singbridge.singular.bridge import default_bridge
 from singbridge.singular.computation import _elementary_factors
 from singbridge.singular.locate import find_singular, library_path
@@ -305,5 +306,8 @@ def test_elementary_factors_are_those_of_singular():
         polynomial = generator.choice(shapes) * v ** generator.randrange(3) / 6
         if (found := _elementary_factors(ring, polynomial)) is not None:
             decided += 1
-            assert [found] == default_bridge().factorize(RATIONALS, ring, [polynomial])
+            [expected] = default_bridge().factorize(RATIONALS, ring, [polynomial])
+            if polynomial.total_degree() == 2:
+                expected.sort(key=lambda entry: Key(entry[0]))
+            assert found == expected
     assert decided > 200

@@ -8,7 +8,7 @@ import pytest
 from releases import reply, surface
 from support import ROOT
 
-from singbridge import Factorization, Factorizations, Operator
+from singbridge import Factorization, Factorizations, Operator, WeylAlgebra
 
 RELEASES = sorted((ROOT / "tests" / "data").glob("release-*"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
@@ -65,3 +65,8 @@ def test_pickles_open_whole(release):
     assert (solutions.order, solutions.closed_forms, solutions.complete) == (2, 1, True)
     assert objects["algebra"]("x*d - 2")(solutions[0]) == 0
     assert objects["error"].position == 3
+
+
+def test_the_factors_of_a_quadratic_keep_their_order():
+    h = WeylAlgebra("x")("(x + 2)*(3*x + 1)")
+    assert str(h.factor()) == str(h.factorizations()[0]) == "(3*x + 1) * (x + 2)"

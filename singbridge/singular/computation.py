@@ -88,13 +88,16 @@ class Computation:
 
 
 def _elementary_factors(ring: PolynomialRing, polynomial: Poly) -> Factors | None:
-    """Over Q, of v^k times a quadratic or a power of a·v + b; in the bridge's order."""
+    """Over Q, of v^k times a quadratic or a power of a·v + b.
+
+    The order shows in results, so it must stay: by `Key` at degree 2, and otherwise the bridge's.
+    """
     degrees, high = polynomial.degrees(), int(polynomial.total_degree())
     if not 1 < high <= _HIGHEST_ELEMENTARY or sum(degrees) != high or high not in degrees:
         return None
     generator = ring.gens[degrees.index(high)]
     count = high - (low := int(polynomial.term_content().total_degree()))
-    if count < 2 or (count > 2 and len(polynomial) <= count):
+    if not count or len(polynomial) <= count != 2:
         return None
     factors, listed = (
         [(generator, low)] * bool(low),
@@ -107,13 +110,17 @@ def _elementary_factors(ring: PolynomialRing, polynomial: Poly) -> Factors | Non
             return [*factors, (normalize(RATIONALS, ring, polynomial / generator**low), 1)]
         if root := discriminant.sqrt():
             pair = [_linear(generator, (b + r) / (2 * a)) for r in (root, -root)]
-            return factors + [(f, 1) for f in sorted(pair, key=lambda f: listing_key(spelling(f)))]
+            pair.sort(key=(lambda f: listing_key(spelling(f))) if low else Key)
+            return [*factors, (pair[0], 1), (pair[1], 1)]
     linear = _linear(generator, listed[1] / listed[0] / count)
     power = linear**count * generator**low
     is_power = (
         power * (polynomial.leading_coefficient() / power.leading_coefficient()) == polynomial
     )
-    return [*factors, (linear, count)] if is_power else None
+    factors.append((linear, count))
+    if high == 2:
+        factors.sort(key=lambda entry: Key(entry[0]))
+    return factors if is_power else None
 
 
 def _linear(generator: Poly, offset: fmpq) -> Poly:
