@@ -133,7 +133,12 @@ def test_a_dead_worker_costs_only_its_line(files):
             workers = [c for c in psutil.Process(process.pid).children() if c.children()]
             return len(workers) == 2 and workers
 
-        for worker in wait_until(working):
+        def spent(worker):
+            return sum(sum(p.cpu_times()[:4]) for p in (worker, *worker.children()))
+
+        # One that dies between its start and its line is replaced, and the line then runs.
+        for worker, before in [(worker, spent(worker)) for worker in wait_until(working)]:
+            wait_until(lambda worker=worker, before=before: spent(worker) > before + 0.7)
             worker.kill()
     assert [record["status"] for record in records(output.read_text())] == ["error", "error", "ok"]
 
