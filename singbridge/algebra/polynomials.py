@@ -7,12 +7,12 @@ protocols name the part of its interface that we use, and that other fields imit
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice, product
 from typing import Any, Literal, Protocol, Self
 
 from ..deadline import check_deadline
-from .bounded import is_cheap_to_substitute, times
+from .bounded import is_cheap_to_substitute, power, times
 
 Exponents = tuple[int, ...]
 Ordering = Literal["lex", "deglex"]
@@ -119,6 +119,16 @@ class PolynomialRing:
             if image != generator:
                 polynomial = self.substitute(polynomial, index, image)
         return polynomial
+
+
+def divisors_of(one: Poly, factors: Factors) -> Iterator[Poly]:
+    """The divisors of the product of these factors that are not constant."""
+    for counts in islice(product(*(range(count + 1) for _, count in factors)), 1, None):
+        check_deadline()
+        divisor = one
+        for (factor, _), count in zip(factors, counts):
+            divisor = times(divisor, power(factor, count)) if count else divisor
+        yield divisor
 
 
 def powers_of(polynomial: Poly, generator: Poly, degree: int | None = None) -> list[Poly]:

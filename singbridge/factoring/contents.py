@@ -9,9 +9,9 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator
 
-from ..algebra.bounded import gcd, power, times
+from ..algebra.bounded import gcd
 from ..algebra.ore import OreRing
-from ..algebra.polynomials import Poly
+from ..algebra.polynomials import Poly, divisors_of
 from ..deadline import check_deadline
 from ..errors import VerificationError
 from ..singular.computation import Computation
@@ -28,7 +28,7 @@ def content_splits(
     if not sides:
         return
     for (_, on_right), factors in zip(sides, computation.factorize(ore.ring, [*sides.values()])):
-        for divisor in _divisors(ore.ring.one, factors):
+        for divisor in divisors_of(ore.ring.one, factors):
             if (other := ore.divide(operator, divisor, on_right=on_right)) is None:
                 raise VerificationError("the content of an operator does not divide it")
             yield (other, divisor) if on_right else (divisor, other)
@@ -66,13 +66,3 @@ def _content(coefficients: Iterator[Poly]) -> Poly | None:
             return common
         common = gcd(common, coefficient)
     return None
-
-
-def _divisors(one: Poly, factors: list[tuple[Poly, int]]) -> Iterator[Poly]:
-    """Those that are not constant."""
-    choices = itertools.product(*(range(count + 1) for _, count in factors))
-    for counts in itertools.islice(choices, 1, None):
-        divisor = one
-        for (factor, _), count in zip(factors, counts):
-            divisor = times(divisor, power(factor, count)) if count else divisor
-        yield divisor

@@ -6,20 +6,17 @@ linear equation P·q_k + p_k·Q = r_k over K(x), with at most one solution if P 
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import reduce
 
-from ..algebra.bounded import power, times
 from ..algebra.fields import Expansion, Field
 from ..algebra.fractions import LeftFraction
 from ..algebra.ore import OreRing
-from ..algebra.polynomials import Exponents, Poly, Scalar, powers_of
+from ..algebra.polynomials import Exponents, Poly, Scalar, divisors_of, powers_of
 from ..algebra.skew import ExactSkew
 from ..deadline import check_deadline, grace_period
 from ..errors import LimitError, TimeLimitError, VerificationError
-from ..limits import MAX_TERMS
+from ..limits import check_size
 from ..notation.declaration import declare_field
 from ..singular.computation import Computation
 from .euclid import leading_function, primitive
@@ -96,8 +93,7 @@ class _Search:
                 check_deadline()
                 rest = order - sum(e)
                 monomials += [(*e, k) for k in range(max(rest - room, 0), min(bound, rest) + 1)]
-                if len(monomials) > MAX_TERMS:
-                    raise LimitError(f"a factor could exceed the limit of {MAX_TERMS:,} terms")
+                check_size(0, len(monomials), 0)
         return monomials
 
     def right_factor(self, operator: Poly) -> _Outcome:
@@ -111,11 +107,8 @@ class _Search:
         )
         [factors] = self._computation.factorize(ore.ring, [symbol])
         factors = [(f, count) for f, count in factors if ore.order(f)]
-        for counts in itertools.product(*(range(count + 1) for _, count in factors)):
-            check_deadline()
-            powers = (power(f, k) for (f, _), k in zip(factors, counts) if k)
-            right = reduce(times, powers, ore.ring.one)
-            if 0 < ore.order(right) < order:
+        for right in divisors_of(ore.ring.one, factors):
+            if ore.order(right) < order:
                 found, is_refuted = self._lifted(operator, symbol / right, right)
                 if found is not None:
                     return found, True
